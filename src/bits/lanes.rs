@@ -1,0 +1,129 @@
+//! The bit reader and writer for 64 interleaved streams that share one run of bytes.
+//!
+//! A lane is a 64-bit window whose top `used` bits, at most seven, are spent. In a round every lane
+//! takes up to 56 bits, then tops itself up with whole bytes. Lanes do not wait for each other, so
+//! scalar code overlaps them and vector code refills eight with one instruction.
+//!
+//! The writer undoes the reader's steps, last round first, and so the reader walks the bytes backwards.
+//! Whatever the windows hold after the last round would be wasted; callers put data of their own there.
+
+use super::{BitReader, BitWriter, Msb, low_bits};
+use crate::error::{Corrupt, Decoded};
+
+pub const LANES: usize = 64;
+/// The bytes that all windows hold together.
+pub const WINDOW_BYTES: usize = LANES * 8;
+const USED_BITS: u32 = 3;
+const STATE_BYTES: usize = WINDOW_BYTES + LANES * USED_BITS as usize / 8;
+
+pub struct Lanes {
+    pub windows: [u64; LANES],
+    /// Each below eight.
+    pub used: [u8; LANES],
+}
+
+impl Lanes {
+    fn holding(bytes: &[u8]) -> Self {
+        let words = bytes.as_chunks().0;
+        Self { windows: std::array::from_fn(|lane| u64::from_le_bytes(words[lane])), used: [0; LANES] }
+    }
+
+    fn append_windows(&self, out: &mut Vec<u8>) {
+        out.extend(self.windows.iter().flat_map(|window| window.to_le_bytes()));
+    }
+}
+
+pub struct LaneWriter<'a> {
+    pub lanes: Lanes,
+    pub out: &'a mut Vec<u8>,
+}
+
+impl<'a> LaneWriter<'a> {
+    /// A writer whose reader will be left holding `leftover`.
+    pub fn new(leftover: &[u8; WINDOW_BYTES], out: &'a mut Vec<u8>) -> Self {
+        Self { lanes: Lanes::holding(leftover), out }
+    }
+
+    /// Puts a round before those written so far. `field(lane)` gives the bits that the lane will
+    /// take, at the top of an otherwise empty word, and their count in the low byte of another.
+    #[inline(always)]
+    pub fn prepend_round(&mut self, mut field: impl FnMut(usize) -> (u64, u64)) {
+        self.out.reserve(WINDOW_BYTES);
+        let room = self.out.spare_capacity_mut().as_mut_ptr();
+        let mut written = 0;
+        for lane in 0..LANES {
+            let (bits, count) = field(lane);
+            let window = self.lanes.windows[lane];
+            let shortfall = u64::from(self.lanes.used[lane]).wrapping_sub(count);
+            let used = shortfall & 7;
+            let refill = used.wrapping_sub(shortfall) & 56;
+            // SAFETY: each lane advances by at most seven bytes, so the store ends within the reserve.
+            unsafe { room.add(written).cast::<[u8; 8]>().write(window.to_le_bytes()) };
+            written += refill as usize / 8;
+            self.lanes.windows[lane] = window >> refill | bits >> used;
+            self.lanes.used[lane] = used as u8;
+        }
+        // SAFETY: the stores above initialised `written` bytes of the reserve.
+        unsafe { self.out.set_len(self.out.len() + written) };
+    }
+
+    /// Appends the state that the reader starts from.
+    pub fn finish(self) {
+        self.lanes.append_windows(self.out);
+        BitWriter::<Msb>::new(self.out).write_fields(&self.lanes.used.map(u32::from), USED_BITS);
+    }
+}
+
+pub struct LaneReader<'a> {
+    pub lanes: Lanes,
+    /// At least [`WINDOW_BYTES`] follow the unread ones, so a wide load at any unread byte is in bounds.
+    bytes: &'a [u8],
+    unread: usize,
+}
+
+impl<'a> LaneReader<'a> {
+    /// Starts at the end of `bytes`, which may begin with anything.
+    pub fn new(bytes: &'a [u8]) -> Decoded<Self> {
+        let unread = bytes.len().checked_sub(STATE_BYTES).ok_or(Corrupt::ENDS_EARLY)?;
+        let mut lanes = Lanes::holding(&bytes[unread..]);
+        let mut used = BitReader::<Msb>::new(&bytes[unread + WINDOW_BYTES..]);
+        lanes.used.fill_with(|| used.read(USED_BITS) as u8);
+        Ok(Self { lanes, bytes, unread })
+    }
+
+    /// Reads a round. `take(lane, bits)` gets the lane's next bits at the top of a word, and returns
+    /// in its low byte how many it took.
+    #[inline(always)]
+    pub fn read_round(&mut self, mut take: impl FnMut(usize, u64) -> u32) -> Decoded {
+        let Lanes { windows, used } = &mut self.lanes;
+        for lane in 0..LANES {
+            used[lane] = used[lane].wrapping_add(take(lane, windows[lane] << (used[lane] & 63)) as u8);
+        }
+        let wanted = used.iter().map(|used| u16::from(used >> 3 & 7)).sum::<u16>();
+        self.unread = self.unread.checked_sub(usize::from(wanted)).ok_or(Corrupt::ENDS_EARLY)?;
+        let mut at = self.unread;
+        for lane in 0..LANES {
+            let refill = u32::from(used[lane] & 56);
+            // SAFETY: `at` stays at or below the old `unread`, which a whole state follows.
+            let word = u64::from_le_bytes(unsafe { self.bytes.as_ptr().add(at).cast::<[u8; 8]>().read() });
+            windows[lane] = windows[lane] << refill | word & low_bits(refill);
+            at += refill as usize / 8;
+        }
+        *used = used.map(|used| used & 7);
+        Ok(())
+    }
+
+    /// Lets a vector kernel read rounds. It gets all the bytes and the count of unread ones, and
+    /// returns how many it left.
+    #[cfg(target_arch = "x86_64")]
+    pub fn read_with(&mut self, kernel: impl FnOnce(&mut Lanes, &[u8], usize) -> Decoded<usize>) -> Decoded {
+        self.unread = kernel(&mut self.lanes, self.bytes, self.unread)?.min(self.unread);
+        Ok(())
+    }
+
+    /// Appends what the windows are left holding to `leftover`, and returns the count of unread bytes.
+    pub fn finish(self, leftover: &mut Vec<u8>) -> usize {
+        self.lanes.append_windows(leftover);
+        self.unread
+    }
+}

@@ -1,0 +1,105 @@
+//! An open source file, and the conditions under which it may be removed.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::os::fd::AsFd;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::job::{Caution, is_dash};
+use crate::message::Escaped;
+use crate::{progress, system};
+
+pub fn display_name(path: &Path) -> String {
+    if is_dash(path) { "standard input".into() } else { Escaped::new(path).to_string() }
+}
+
+pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+    (a.dev(), a.ino()) == (b.dev(), b.ino())
+}
+
+/// Reading goes through a shared reference, and is counted.
+pub struct Input<'a> {
+    /// None for standard input.
+    pub path: Option<&'a Path>,
+    /// As it was when the file was opened.
+    pub metadata: Metadata,
+    file: File,
+    pub bytes_read: AtomicU64,
+}
+
+impl<'a> Input<'a> {
+    pub fn open(name: &'a Path) -> Result<Self> {
+        let path = Some(name).filter(|name| !is_dash(name));
+        let file = path.map_or_else(|| io::stdin().as_fd().try_clone_to_owned().map(File::from), File::open);
+        let (metadata, file) = file.and_then(|file| Ok((file.metadata()?, file))).context("cannot open")?;
+        ensure!(!metadata.is_dir(), "is a directory");
+        if metadata.file_type().is_fifo() {
+            system::widen_pipe(&file);
+        }
+        Ok(Self { path, metadata, file, bytes_read: AtomicU64::new(0) })
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.metadata.file_type().is_char_device() && self.file.is_terminal()
+    }
+
+    /// Whether positions in the data are positions in a file.
+    pub fn is_seekable(&self) -> bool {
+        self.metadata.is_file()
+            && (&self.file).stream_position().is_ok_and(|at| at == self.bytes_read.load(Relaxed))
+    }
+
+    /// The attributes that an output should take over.
+    pub fn attributes(&self) -> Option<&Metadata> {
+        Some(&self.metadata).filter(|metadata| self.path.is_some() && metadata.is_file())
+    }
+
+    pub fn has_changed(&self) -> bool {
+        let state = |file: &Metadata| (file.len(), file.mtime(), file.mtime_nsec());
+        self.attributes()
+            .is_some_and(|before| !self.file.metadata().is_ok_and(|now| state(&now) == state(before)))
+    }
+
+    /// Fails unless removing the name would remove just this data, or the user insists.
+    pub fn check_removable(&self, caution: Caution) -> Result<()> {
+        let Some(path) = self.path.filter(|_| self.metadata.is_file()) else {
+            bail!("it is not a regular file")
+        };
+        if caution == Caution::Careful {
+            ensure!(!path.is_symlink(), "it is a symbolic link; use -f");
+            ensure!(self.metadata.nlink() <= 1, "it has other hard links; use -f");
+        }
+        Ok(())
+    }
+
+    pub fn remove(&self, caution: Caution) -> Result<()> {
+        self.check_removable(caution)?;
+        let path = self.path.expect("only a named file is removable");
+        let now = fs::metadata(path)?;
+        // The change time also shows a write after which the other times were put back. But removing
+        // another link to the same file changes it too.
+        let stamp = |file: &Metadata| (self.metadata.nlink() == 1).then(|| (file.ctime(), file.ctime_nsec()));
+        let is_as_read = is_same_file(&now, &self.metadata) && stamp(&now) == stamp(&self.metadata);
+        ensure!(is_as_read && !self.has_changed(), "it changed while it was read");
+        Ok(fs::remove_file(path)?)
+    }
+}
+
+impl Read for &Input<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = (&self.file).read(buffer)?;
+        self.bytes_read.fetch_add(count as u64, Relaxed);
+        progress::BYTES_READ.fetch_add(count as u64, Relaxed);
+        Ok(count)
+    }
+}
+
+impl Seek for &Input<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        (&self.file).seek(to)
+    }
+}

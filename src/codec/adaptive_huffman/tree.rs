@@ -1,0 +1,360 @@
+//! The tree of an adaptive Huffman code.
+//!
+//! Nodes sit in an array in order of falling weight, the root at 1 and siblings at `2k` (bit 1) and
+//! `2k + 1` (bit 0). A tree in that order is a Huffman tree, so an update only has to keep the order.
+//! Nearly always a node's weight can rise without passing its neighbour, and then nothing moves.
+
+use crate::bits::{BitReader, BitWriter};
+use crate::error::{Decoded, require};
+
+/// How the tree is kept in order.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Algorithm {
+    /// Also keeps merged nodes ahead of leaves of the same weight, which makes the tree shallowest.
+    #[default]
+    Vitter = 0,
+    /// Faller, Gallager and Knuth: a node swaps with the first of its weight.
+    Fgk = 1,
+}
+
+impl Algorithm {
+    pub const ALL: [Self; 2] = [Self::Vitter, Self::Fgk];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Vitter => "vitter",
+            Self::Fgk => "fgk",
+        }
+    }
+}
+
+pub type Position = usize;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Node {
+    Symbol(u8),
+    /// The leaf that stands for every symbol not yet seen.
+    Escape,
+    Merged {
+        zero: Position,
+        one: Position,
+    },
+}
+
+/// Room for the 513 nodes, rounded up so that a mask can stand in for a bounds check.
+const CAPACITY: usize = 1024;
+/// Marks a leaf in `contents`; the rest is its symbol.
+const LEAF: u16 = 0x400;
+const ESCAPE: u16 = LEAF | 0x100;
+/// What one occurrence adds to a key.
+const STEP: u32 = 2;
+/// When the root reaches this weight all weights are halved, so that old symbols fade. It also keeps
+/// codewords below 24 bits.
+const WEIGHT_LIMIT: u32 = 1 << 15;
+
+pub struct Tree {
+    /// Twice the weight, plus `merged_bonus` for a merged node. Never rises along the array.
+    keys: [u32; CAPACITY],
+    /// A leaf's symbol, or the position of a merged node's first child.
+    contents: [u16; CAPACITY],
+    parents: [u16; CAPACITY],
+    /// The position of each symbol, or zero.
+    leaves: [u16; 256],
+    /// The position of the escape leaf, which is the last.
+    escape: Position,
+    algorithm: Algorithm,
+    alphabet: u32,
+}
+
+impl Tree {
+    pub const ROOT: Position = 1;
+
+    /// A tree with only the escape leaf, for symbols below `alphabet`, which is from 1 to 256.
+    pub fn new(algorithm: Algorithm, alphabet: u32) -> Self {
+        let (mut keys, mut contents) = ([0; CAPACITY], [0; CAPACITY]);
+        keys[0] = u32::MAX;
+        contents[Self::ROOT] = ESCAPE;
+        Self {
+            keys,
+            contents,
+            parents: [0; CAPACITY],
+            leaves: [0; 256],
+            escape: Self::ROOT,
+            algorithm,
+            alphabet,
+        }
+    }
+
+    pub fn weight(&self, position: Position) -> u32 {
+        self.keys[position] / STEP
+    }
+
+    pub fn node(&self, position: Position) -> Node {
+        match self.contents[position] {
+            ESCAPE => Node::Escape,
+            leaf if leaf >= LEAF => Node::Symbol(leaf as u8),
+            child => Node::Merged { one: usize::from(child), zero: usize::from(child) + 1 },
+        }
+    }
+
+    /// Writes the code of `symbol`, then updates the tree.
+    #[inline(always)]
+    pub fn encode(&mut self, symbol: u8, writer: &mut BitWriter) {
+        let leaf = usize::from(self.leaves[usize::from(symbol)]);
+        let (mut inverse, mut length) = (0, 0);
+        let mut position = if leaf == 0 { self.escape } else { leaf };
+        let mut climb = |tree: &Self, position: &mut Position| {
+            inverse |= (*position as u64 & 1) << length;
+            length += 1;
+            *position = tree.parent(*position);
+        };
+        while leaf != 0 && position != Self::ROOT && self.rise_in_place(position) {
+            climb(self, &mut position);
+        }
+        let blocked = position;
+        while position != Self::ROOT {
+            climb(self, &mut position);
+        }
+        writer.write(inverse ^ ((1 << length) - 1), length);
+        if leaf == 0 {
+            let (codeword, length) = self.first_codeword(symbol);
+            writer.write(u64::from(codeword), length);
+            self.add(symbol);
+        } else {
+            self.finish_update(blocked);
+        }
+    }
+
+    /// Reads one symbol, then updates the tree.
+    #[inline(always)]
+    pub fn decode(&mut self, reader: &mut BitReader) -> Decoded<u8> {
+        let (mut inverse, mut length) = (!reader.peek(), 0);
+        let (mut position, mut content) = (Self::ROOT, self.contents[Self::ROOT]);
+        while content < LEAF {
+            position = usize::from(content) | (inverse >> 63) as usize;
+            content = self.contents[position];
+            inverse <<= 1;
+            length += 1;
+        }
+        reader.skip(length);
+        if content == ESCAPE {
+            let symbol = self.read_first_codeword(reader);
+            require(self.leaves[usize::from(symbol)] == 0, "a symbol is introduced twice")?;
+            self.add(symbol);
+            return Ok(symbol);
+        }
+        while position != Self::ROOT && self.rise_in_place(position) {
+            position = self.parent(position);
+        }
+        self.finish_update(position);
+        Ok(content as u8)
+    }
+
+    /// The fixed code of a new symbol. With `2^e + r` symbols, the first `2r` take `e + 1` bits.
+    pub fn first_codeword(&self, symbol: u8) -> (u32, u32) {
+        let (bits, symbol) = (self.alphabet.ilog2(), u32::from(symbol));
+        let extra = self.alphabet - (1 << bits);
+        if symbol < 2 * extra { (symbol, bits + 1) } else { (symbol - extra, bits) }
+    }
+
+    #[inline(always)]
+    fn read_first_codeword(&self, reader: &mut BitReader) -> u8 {
+        let bits = self.alphabet.ilog2();
+        let (extra, value) = (u64::from(self.alphabet - (1 << bits)), reader.read(bits));
+        (if value < extra { value << 1 | reader.read(1) } else { value + extra }) as u8
+    }
+
+    #[inline(always)]
+    fn parent(&self, position: Position) -> Position {
+        usize::from(self.parents[position % CAPACITY])
+    }
+
+    /// Raises a node's weight if that keeps the order.
+    #[inline(always)]
+    fn rise_in_place(&mut self, position: Position) -> bool {
+        let position = position % CAPACITY;
+        let raised = self.keys[position] + STEP;
+        let fits = raised <= self.keys[position.wrapping_sub(1) % CAPACITY];
+        if fits {
+            self.keys[position] = raised;
+        }
+        fits
+    }
+
+    /// Completes an update that has got as far as `position`.
+    #[inline(always)]
+    fn finish_update(&mut self, position: Position) {
+        if position != Self::ROOT {
+            self.reorder_from(position);
+        }
+        self.keys[Self::ROOT] += STEP;
+        if self.keys[Self::ROOT] >= WEIGHT_LIMIT * STEP {
+            self.halve_weights();
+        }
+    }
+
+    fn merged_bonus(&self) -> u32 {
+        u32::from(self.algorithm == Algorithm::Vitter)
+    }
+
+    /// Splits the escape leaf into a leaf for `symbol` and a new escape leaf, and counts the symbol.
+    #[cold]
+    fn add(&mut self, symbol: u8) {
+        let (merged, leaf) = (self.escape, self.escape + 1);
+        self.escape += 2;
+        self.place(merged, self.merged_bonus(), leaf as u16);
+        self.place(leaf, 0, LEAF | u16::from(symbol));
+        self.place(self.escape, 0, ESCAPE);
+        // The leaf is alone at weight zero but for its parent, so it can rise where it is.
+        self.finish_update(merged);
+        self.keys[leaf] += STEP;
+    }
+
+    /// Raises the node at `position` and its ancestors below the root, moving them as needed.
+    #[inline(never)]
+    fn reorder_from(&mut self, mut position: Position) {
+        if self.algorithm == Algorithm::Fgk {
+            while position != Self::ROOT {
+                position = self.swap_with_leader(position);
+                self.keys[position] += STEP;
+                position = self.parent(position);
+            }
+            return;
+        }
+        let mut postponed = None;
+        if self.contents[position] >= LEAF {
+            position = self.swap_with_leader(position);
+            // The escape leaf's sibling weighs as much as its parent, and must not slide past it.
+            if position + 1 == self.escape {
+                postponed = Some(position);
+                position = self.parent(position);
+            }
+        }
+        while position != Self::ROOT {
+            position = self.slide_and_rise(position);
+        }
+        if let Some(leaf) = postponed {
+            self.keys[Self::ROOT] += STEP;
+            self.slide_and_rise(leaf);
+            self.keys[Self::ROOT] -= STEP;
+        }
+    }
+
+    /// Swaps a node with the first that has its key, its own parent excepted, and returns where it is now.
+    #[inline(always)]
+    fn swap_with_leader(&mut self, position: Position) -> Position {
+        let (key, content) = (self.keys[position], self.contents[position]);
+        let mut leader = position;
+        while self.keys[leader - 1] == key {
+            leader -= 1;
+        }
+        if leader == self.parent(position) {
+            leader += 1;
+        }
+        if leader != position {
+            self.place(position, key, self.contents[leader]);
+            self.place(leader, key, content);
+        }
+        leader
+    }
+
+    /// Vitter's step: slides a node past those it will outweigh, and returns the next node to raise.
+    #[inline(always)]
+    fn slide_and_rise(&mut self, from: Position) -> Position {
+        let (raised, content) = (self.keys[from] + STEP, self.contents[from]);
+        let mut to = from;
+        while self.keys[to - 1] < raised {
+            self.place(to, self.keys[to - 1], self.contents[to - 1]);
+            to -= 1;
+        }
+        self.place(to, raised, content);
+        // A leaf passes nodes of its old weight, a merged node passes leaves of its new one.
+        self.parent(if content >= LEAF { to } else { from })
+    }
+
+    #[inline(always)]
+    fn place(&mut self, position: Position, key: u32, content: u16) {
+        self.keys[position] = key;
+        self.contents[position] = content;
+        if content < LEAF {
+            self.parents[usize::from(content)..][..2].fill(position as u16);
+        } else if content != ESCAPE {
+            self.leaves[usize::from(content as u8)] = position as u16;
+        }
+    }
+
+    /// Halves each leaf's weight, rounding up, and builds the tree again from the lightest leaf.
+    #[cold]
+    fn halve_weights(&mut self) {
+        let positions = (Self::ROOT..=self.escape).rev().filter(|&position| self.contents[position] >= LEAF);
+        let leaves: Vec<(u32, u16)> = positions
+            .map(|position| (self.weight(position).div_ceil(2) * STEP, self.contents[position]))
+            .collect();
+        let mut leaves = leaves.into_iter().peekable();
+        // The first child of the lightest pair that has no parent yet.
+        let mut pair = self.escape - 1;
+        for position in (Self::ROOT..=self.escape).rev() {
+            let merged = (pair > position).then(|| (self.weight(pair) + self.weight(pair + 1)) * STEP);
+            match leaves.next_if(|&(key, _)| merged.is_none_or(|merged| key <= merged)) {
+                Some((key, content)) => self.place(position, key, content),
+                None => {
+                    self.place(
+                        position,
+                        merged.expect("a leaf or a pair is left") + self.merged_bonus(),
+                        pair as u16,
+                    );
+                    pair -= 2;
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{Noise, seeded};
+
+    fn assert_is_huffman_tree(tree: &Tree) {
+        assert!(tree.keys[..=tree.escape].is_sorted_by(|a, b| a >= b));
+        for position in Tree::ROOT..=tree.escape {
+            match tree.node(position) {
+                Node::Merged { zero, one } => {
+                    assert_eq!(tree.weight(position), tree.weight(zero) + tree.weight(one));
+                    assert_eq!([tree.parent(zero), tree.parent(one)], [position; 2]);
+                }
+                Node::Symbol(symbol) => assert_eq!(usize::from(tree.leaves[usize::from(symbol)]), position),
+                Node::Escape => assert_eq!((position, tree.weight(position)), (tree.escape, 0)),
+            }
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(60))]
+
+        #[test]
+        fn every_update_leaves_a_huffman_tree(seed: u64, alphabet in 1u32..40, fgk: bool, long in 0..10) {
+            let mut tree = Tree::new(if fgk { Algorithm::Fgk } else { Algorithm::Vitter }, alphabet);
+            let (mut noise, mut out) = (Noise::new(seed), Vec::new());
+            let mut writer = BitWriter::new(&mut out);
+            for _ in 0..if long == 0 { 2 * WEIGHT_LIMIT } else { 600 } {
+                let bound = noise.below(alphabet) + 1;
+                tree.encode(noise.below(bound) as u8, &mut writer);
+                assert_is_huffman_tree(&tree);
+            }
+        }
+    }
+
+    #[test]
+    fn fgk_codes_aardva_as_in_the_textbook() {
+        let (mut tree, mut out) = (Tree::new(Algorithm::Fgk, 26), Vec::new());
+        let mut writer = BitWriter::new(&mut out);
+        b"aardva".iter().for_each(|letter| tree.encode(letter - b'a', &mut writer));
+        let length = writer.position();
+        drop(writer);
+        let bits: String = out.iter().map(|byte| format!("{byte:08b}")).collect();
+        assert_eq!(bits[..length], "00000 1 010001 0000011 0001011 0".replace(' ', ""));
+    }
+}

@@ -1,0 +1,125 @@
+//! Whole rows of the lane coder with AVX-512: four vectors of 16 lanes.
+
+use std::arch::x86_64::*;
+
+use super::lanes::{LANES, LaneDecoder, MIN_RANGE, Slots};
+use crate::codec::frequencies::TOTAL;
+use crate::codec::vector::{ByteTable, bytes_from, load, store};
+use crate::error::{Corrupt, Decoded};
+
+const WIDTH: usize = 16;
+const VECTORS: usize = LANES / WIDTH;
+
+#[inline(always)]
+fn load_lanes(lanes: &[u32; LANES]) -> [__m512i; VECTORS] {
+    std::array::from_fn(|vector| load(&lanes[WIDTH * vector..]))
+}
+
+#[inline(always)]
+fn store_lanes(lanes: &mut [u32; LANES], vectors: [__m512i; VECTORS]) {
+    lanes.chunks_mut(WIDTH).zip(vectors).for_each(|(lanes, vector)| store(lanes, vector));
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+pub fn narrow(
+    lanes: &mut [u32; LANES],
+    entries: &[u32; 256],
+    rows: &[[u8; LANES]],
+    offsets: &mut [[u32; LANES]],
+    refills: &mut [u64],
+) {
+    // An entry is looked up a byte at a time. Unpacking then works within 128-bit quarters, so the
+    // symbols are shuffled first to come out in order.
+    let tables = [0, 8, 16, 24].map(|shift| ByteTable::new(&entries.map(|entry| (entry >> shift) as u8)));
+    let shuffle = bytes_from(|byte| byte % 16 / 4 * 16 + byte / 16 * 4 + byte % 4);
+    let mut ranges = load_lanes(lanes);
+    for ((row, offsets), refills) in rows.iter().zip(offsets).zip(refills) {
+        let symbols = _mm512_permutexvar_epi8(shuffle, load(row));
+        let [a, b, c, d] = [
+            tables[0].lookup(symbols),
+            tables[1].lookup(symbols),
+            tables[2].lookup(symbols),
+            tables[3].lookup(symbols),
+        ];
+        let frequencies = [_mm512_unpacklo_epi8(a, b), _mm512_unpackhi_epi8(a, b)];
+        let starts = [_mm512_unpacklo_epi8(c, d), _mm512_unpackhi_epi8(c, d)];
+        let mut refilled = 0;
+        for vector in 0..VECTORS {
+            let widen = |words: [__m512i; 2]| match vector % 2 {
+                0 => _mm512_unpacklo_epi16(words[vector / 2], _mm512_setzero_si512()),
+                _ => _mm512_unpackhi_epi16(words[vector / 2], _mm512_setzero_si512()),
+            };
+            let unit = _mm512_srli_epi32::<12>(ranges[vector]);
+            store(&mut offsets[WIDTH * vector..], _mm512_mullo_epi32(unit, widen(starts)));
+            let narrowed = _mm512_mullo_epi32(unit, widen(frequencies));
+            let short = _mm512_cmplt_epu32_mask(narrowed, _mm512_set1_epi32(MIN_RANGE as i32));
+            ranges[vector] = _mm512_mask_slli_epi32::<16>(narrowed, short, narrowed);
+            refilled |= u64::from(short) << (WIDTH * vector);
+        }
+        *refills = refilled;
+    }
+    store_lanes(lanes, ranges);
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,popcnt")]
+pub fn add_up(lanes: &mut [u32; LANES], offsets: &[[u32; LANES]], refills: &[u64], words: &mut [u8]) {
+    let low_words = bytes_from(|byte| byte / 2 * 4 + byte % 2);
+    let mut codes = load_lanes(lanes);
+    let mut written = 0;
+    for (offsets, refills) in offsets.iter().zip(refills).rev() {
+        for half in 0..2 {
+            let leaving = (refills >> (32 * half)) as u32;
+            let low = _mm512_permutex2var_epi8(codes[2 * half], low_words, codes[2 * half + 1]);
+            store(&mut words[written..], _mm512_maskz_compress_epi16(leaving, low));
+            written += 2 * leaving.count_ones() as usize;
+        }
+        for (vector, code) in codes.iter_mut().enumerate() {
+            let kept = _mm512_mask_srli_epi32::<16>(*code, (refills >> (WIDTH * vector)) as u16, *code);
+            *code = _mm512_add_epi32(kept, load(&offsets[WIDTH * vector..]));
+        }
+    }
+    store_lanes(lanes, codes);
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,popcnt")]
+pub fn decode(decoder: &mut LaneDecoder, slots: &Slots, rows: &mut [[u8; LANES]]) -> Decoded {
+    let (mut ranges, mut codes) = (load_lanes(&decoder.ranges), load_lanes(&decoder.codes));
+    let (bytes, mut unread) = (decoder.bytes, decoder.unread);
+    let last_slot = _mm512_set1_epi32(TOTAL as i32 - 1);
+    for row in rows {
+        // The steps are separate loops so that the four long chains overlap.
+        let (mut units, mut entries) = (ranges, ranges);
+        for vector in 0..VECTORS {
+            let (code, unit) = (codes[vector], _mm512_srli_epi32::<12>(ranges[vector]));
+            // The reciprocal is within 2^-14, a quarter of a slot. Rounding to nearest makes the
+            // estimate exact or one too large, and the integer check settles which.
+            let reciprocal = _mm512_rcp14_ps(_mm512_cvtepu32_ps(unit));
+            let estimate = _mm512_fmadd_ps(_mm512_cvtepu32_ps(code), reciprocal, _mm512_set1_ps(0.5));
+            let above = _mm512_min_epu32(_mm512_cvttps_epu32(estimate), last_slot);
+            let too_far = _mm512_cmpgt_epu32_mask(_mm512_mullo_epi32(above, unit), code);
+            units[vector] = unit;
+            entries[vector] = _mm512_mask_sub_epi32(above, too_far, above, _mm512_set1_epi32(1));
+        }
+        for entry in &mut entries {
+            // SAFETY: a slot is at most the last, and is lowered only if its product is positive.
+            *entry = unsafe { _mm512_i32gather_epi32::<4>(*entry, slots.as_ptr().cast()) };
+        }
+        for vector in (0..VECTORS).rev() {
+            let (entry, unit) = (entries[vector], units[vector]);
+            store(&mut row[WIDTH * vector..], _mm512_cvtepi32_epi8(entry));
+            let code =
+                _mm512_sub_epi32(codes[vector], _mm512_mullo_epi32(unit, _mm512_srli_epi32::<20>(entry)));
+            let extra = _mm512_and_si512(_mm512_srli_epi32::<8>(entry), last_slot);
+            let range = _mm512_add_epi32(_mm512_mullo_epi32(unit, extra), unit);
+            let short = _mm512_cmplt_epu32_mask(range, _mm512_set1_epi32(MIN_RANGE as i32));
+            unread = unread.checked_sub(2 * short.count_ones() as usize).ok_or(Corrupt::ENDS_EARLY)?;
+            let words = _mm512_maskz_expand_epi32(short, _mm512_cvtepu16_epi32(load(&bytes[unread..])));
+            codes[vector] = _mm512_or_si512(_mm512_mask_slli_epi32::<16>(code, short, code), words);
+            ranges[vector] = _mm512_mask_slli_epi32::<16>(range, short, range);
+        }
+    }
+    store_lanes(&mut decoder.ranges, ranges);
+    store_lanes(&mut decoder.codes, codes);
+    decoder.unread = unread;
+    Ok(())
+}

@@ -1,0 +1,59 @@
+//! Safe loads, stores and table lookups for the x86 kernels.
+
+use std::arch::x86_64::*;
+
+/// An integer type: it has no padding, and any bits are a valid value.
+pub trait Plain: Copy {}
+impl Plain for u8 {}
+impl Plain for u16 {}
+impl Plain for i16 {}
+impl Plain for u32 {}
+impl Plain for u64 {}
+
+/// A vector of integers, of which likewise any bits are valid.
+pub trait Vector: Copy {}
+impl Vector for __m128i {}
+impl Vector for __m256i {}
+impl Vector for __m512i {}
+
+/// The vector at the start of `values`.
+#[inline(always)]
+pub fn load<V: Vector, T: Plain>(values: &[T]) -> V {
+    assert!(size_of_val(values) >= size_of::<V>());
+    // SAFETY: the slice is long enough, and its bits make a valid vector.
+    unsafe { values.as_ptr().cast::<V>().read_unaligned() }
+}
+
+/// Overwrites the start of `values`.
+#[inline(always)]
+pub fn store<V: Vector, T: Plain>(values: &mut [T], vector: V) {
+    assert!(size_of_val(values) >= size_of::<V>());
+    // SAFETY: the slice is long enough, and any bits make valid elements.
+    unsafe { values.as_mut_ptr().cast::<V>().write_unaligned(vector) }
+}
+
+/// A vector of 64 bytes, each a function of its index.
+#[inline(always)]
+pub fn bytes_from(byte: impl Fn(usize) -> usize) -> __m512i {
+    load(&std::array::from_fn::<u8, 64, _>(|index| byte(index) as u8))
+}
+
+/// A table of 256 bytes held in four registers.
+#[derive(Clone, Copy)]
+pub struct ByteTable([__m512i; 4]);
+
+impl ByteTable {
+    #[inline(always)]
+    pub fn new(table: &[u8; 256]) -> Self {
+        Self([load(table), load(&table[64..]), load(&table[128..]), load(&table[192..])])
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx512bw,avx512vbmi")]
+    pub fn lookup(&self, indices: __m512i) -> __m512i {
+        let [first, second, third, fourth] = self.0;
+        let low = _mm512_permutex2var_epi8(first, indices, second);
+        let high = _mm512_permutex2var_epi8(third, indices, fourth);
+        _mm512_mask_blend_epi8(_mm512_movepi8_mask(indices), low, high)
+    }
+}

@@ -1,0 +1,156 @@
+//! The list of an archive's blocks, read without decoding any.
+
+use std::io::{Read, Seek};
+
+use super::block::{BlockHeader, Unpacking};
+use super::frame::{self, FOOTER_LENGTH, Footer, Place, Record};
+use super::reader::{Walker, read_record};
+use super::{Buffer, Source};
+use crate::bits::bytes::ByteReader;
+use crate::error::{Error, Result};
+use crate::model::Coding;
+use crate::model::sample::Layout;
+
+/// A block, and where it lies in the whole input.
+#[derive(Debug, Clone, Copy)]
+pub struct Entry {
+    pub header: BlockHeader,
+    /// Original bytes before it, in all frames.
+    pub offset: u64,
+    /// Where its header starts.
+    pub position: u64,
+    pub coded_position: u64,
+}
+
+impl Entry {
+    /// The offset just past its original bytes.
+    pub fn end_offset(&self) -> u64 {
+        self.offset + self.header.original_length as u64
+    }
+
+    pub fn end_position(&self) -> u64 {
+        self.coded_position + self.header.coded_length as u64
+    }
+
+    /// Reads its coded bytes, at which `source` must be.
+    pub(super) fn load(&self, source: &mut Source<impl Read>, block: &mut Unpacking) -> Result<()> {
+        (block.header, block.position) = (self.header, self.position);
+        source.read_exactly(self.header.coded_length, &mut block.coded)
+    }
+
+    /// What the block takes its bytes to be. `source` must be at its coded bytes, and stays there.
+    fn layout(&self, source: &mut Source<impl Read>) -> Result<Option<Layout>> {
+        Ok(self.header.coding.layout(source.peek(frame::MAX_RECORD_LENGTH)?))
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Catalog {
+    pub entries: Vec<Entry>,
+    /// One for each entry after [`from_stream`](Self::from_stream) or [`read_layouts`](Self::read_layouts).
+    pub layouts: Vec<Option<Layout>>,
+    pub frames: u64,
+    /// The coding that a frame's header names, which is all that an empty archive has.
+    pub header_coding: Coding,
+    pub compressed_length: u64,
+}
+
+impl Catalog {
+    pub fn original_length(&self) -> u64 {
+        self.entries.last().map_or(0, Entry::end_offset)
+    }
+
+    /// Reads all of the input.
+    pub fn from_stream(source: &mut Source<impl Read>) -> Result<Self> {
+        let mut layouts = Vec::new();
+        let catalog = Self::walk(source, None, |source, entry| {
+            layouts.push(entry.layout(source)?);
+            source.scan(entry.header.coded_length as u64, |_| {})
+        })?;
+        Ok(Self { layouts, ..catalog })
+    }
+
+    /// Reads the indexes from the back as far as frames have one, and hops over the blocks of the rest.
+    pub fn from_file(source: &mut Source<impl Read + Seek>) -> Result<Self> {
+        let length = source.seek_to_end()?;
+        let (mut indexed, mut start) = (Vec::new(), length);
+        while let Some(frame) = indexed_frame_before(source, start)? {
+            start = frame.0;
+            indexed.push(frame);
+        }
+        source.seek_to(0)?;
+        let stop = (!indexed.is_empty()).then_some(start);
+        let mut catalog = Self::walk(source, stop, |source, entry| {
+            if entry.end_position() > length {
+                return Err(Error::Truncated { offset: length });
+            }
+            source.seek_to(entry.end_position())
+        })?;
+        // A walk that passed the stop has read everything: what looked like a frame lay inside a block.
+        if stop == Some(catalog.compressed_length) {
+            for (_, entries) in indexed.into_iter().rev() {
+                let before = catalog.original_length();
+                catalog.entries.extend(
+                    entries.into_iter().map(|entry| Entry { offset: before + entry.offset, ..entry }),
+                );
+                catalog.frames += 1;
+            }
+        }
+        Ok(Self { compressed_length: length, ..catalog })
+    }
+
+    pub fn read_layouts(&mut self, source: &mut Source<impl Read + Seek>) -> Result<()> {
+        let layout = |entry: &Entry| source.seek_to(entry.coded_position).and_then(|()| entry.layout(source));
+        self.layouts = self.entries.iter().map(layout).collect::<Result<_>>()?;
+        Ok(())
+    }
+
+    fn walk<R: Read>(
+        source: &mut Source<R>,
+        stop: Option<u64>,
+        mut pass: impl FnMut(&mut Source<R>, &Entry) -> Result<()>,
+    ) -> Result<Self> {
+        let (mut walker, mut entries) = (Walker::stopping_at(stop), Vec::new());
+        while let Some(entry) = walker.next(source)? {
+            pass(source, &entry)?;
+            entries.push(entry);
+        }
+        let Walker { frames, header_coding, .. } = walker;
+        Ok(Self { entries, layouts: Vec::new(), frames, header_coding, compressed_length: source.position() })
+    }
+}
+
+/// The start and the blocks of the frame that ends at `end`, if it has an index in good order.
+/// Anything amiss is left for the walk from the front to name.
+fn indexed_frame_before(
+    source: &mut Source<impl Read + Seek>,
+    end: u64,
+) -> Result<Option<(u64, Vec<Entry>)>> {
+    let Some(footer_position) = end.checked_sub(FOOTER_LENGTH as u64) else { return Ok(None) };
+    source.seek_to(footer_position)?;
+    let Some(footer) = Footer::parse(source.peek(FOOTER_LENGTH)?) else { return Ok(None) };
+    let Some(end_mark) = footer_position.checked_sub(footer.distance) else { return Ok(None) };
+    source.seek_to(end_mark)?;
+    let Ok(Record::End { place: end_place, index_length }) = read_record(source, Record::read_later) else {
+        return Ok(None);
+    };
+    let Some(start) = end_mark.checked_sub(end_place.position) else { return Ok(None) };
+    if footer_position.checked_sub(source.position()) != Some(index_length) {
+        return Ok(None);
+    }
+    let mut index = Buffer::default();
+    source.read_exactly(index_length as usize, &mut index)?;
+
+    let (mut reader, mut place, mut entries) = (ByteReader::new(&index), Place::FIRST, Vec::new());
+    while let Ok(header) = BlockHeader::read(&mut reader, 0) {
+        let position = start + place.position;
+        let coded_position = position + Record::Block { header, place }.length();
+        let entry = Entry { header, offset: place.offset, position, coded_position };
+        place = Place { offset: entry.end_offset(), position: entry.end_position() - start };
+        entries.push(entry);
+    }
+    source.seek_to(start)?;
+    let intact =
+        crc32fast::hash(&index) == footer.index_checksum && read_record(source, frame::read_header).is_ok();
+    Ok((intact && place == end_place).then_some((start, entries)))
+}

@@ -1,0 +1,28 @@
+//! The `.wr` container: frames of independent, checksummed blocks. `docs/format.md` defines it.
+
+mod adapters;
+mod block;
+mod buffer;
+mod catalog;
+mod frame;
+pub mod pipeline;
+mod range;
+mod reader;
+mod recover;
+mod source;
+mod stream;
+mod survey;
+mod writer;
+
+pub use adapters::{Decoder, Encoder};
+pub use buffer::Buffer;
+pub use catalog::{Catalog, Entry};
+pub use frame::{MAGIC, describe_unknown};
+pub use pipeline::Resources;
+pub use range::{ByteRange, Window, extract_from_file, extract_from_stream};
+pub use recover::{Loss, Salvage, recover};
+pub use source::Source;
+pub use stream::{compress, decompress};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,192 @@
+//! Reads jobs in order, works on them in parallel, and writes them in order.
+//!
+//! There is no reading or writing thread. Each worker reads its own job and usually writes it too, so
+//! the data stays in one core's cache. Workers start only as input proves long enough to need them.
+
+use std::collections::BTreeMap;
+use std::num::NonZero;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Scope};
+
+use crate::error::Result;
+
+/// A first job with fewer bytes is done sooner than a thread starts.
+const WORTH_A_THREAD: usize = 64 << 10;
+
+/// What a run may use. Neither changes the bytes produced.
+#[derive(Debug, Clone, Copy)]
+pub struct Resources {
+    pub threads: NonZero<usize>,
+    /// Fewer threads are used to stay below this, but never fewer than one.
+    pub memory: usize,
+}
+
+impl Resources {
+    pub const ONE_THREAD: Self = Self { threads: NonZero::<usize>::MIN, memory: usize::MAX };
+
+    pub fn all_cores() -> NonZero<usize> {
+        thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN)
+    }
+}
+
+/// The size of a job that has just been read.
+pub struct Demand {
+    pub bytes: usize,
+    /// What a worker needs for it, its buffers counted twice: a finished job may wait for its turn.
+    pub memory: usize,
+}
+
+/// Runs until `read` has no more. The first failure in job order ends the run, after every job before
+/// it has been written.
+pub fn run<J: Default + Send>(
+    resources: Resources,
+    read: impl FnMut(&mut J) -> Result<Option<Demand>> + Send,
+    work: impl Fn(&mut J) -> Result<()> + Sync,
+    write: impl FnMut(&J) -> Result<()> + Send,
+) -> Result<()> {
+    let schedule = Schedule {
+        spare: Vec::new(),
+        finished: BTreeMap::new(),
+        next_to_write: 0,
+        jobs: 0,
+        workers: 1,
+        allowed: resources.threads.get(),
+        outcome: None,
+    };
+    let pipeline = Pipeline {
+        memory: resources.memory,
+        intake: Mutex::new(Intake { read, count: 0, ended: false }),
+        work,
+        write: Mutex::new(write),
+        schedule: Mutex::new(schedule),
+        changed: Condvar::new(),
+    };
+    thread::scope(|scope| pipeline.serve(scope));
+    lock(&pipeline.schedule).outcome.take().unwrap_or(Ok(()))
+}
+
+struct Pipeline<J, R, K, W> {
+    memory: usize,
+    intake: Mutex<Intake<R>>,
+    work: K,
+    write: Mutex<W>,
+    schedule: Mutex<Schedule<J>>,
+    changed: Condvar,
+}
+
+struct Intake<R> {
+    read: R,
+    count: u64,
+    ended: bool,
+}
+
+struct Schedule<J> {
+    spare: Vec<J>,
+    /// By job number: the job, or none at the end of the input, or a failure.
+    finished: BTreeMap<u64, Result<Option<J>>>,
+    /// Advances only once that job is written, so only one worker at a time finds it.
+    next_to_write: u64,
+    jobs: usize,
+    workers: usize,
+    allowed: usize,
+    outcome: Option<Result<()>>,
+}
+
+/// A worker that panics still ends the run, and the panic surfaces when the threads are joined.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+struct StopOnPanic<'a, J>(&'a Mutex<Schedule<J>>, &'a Condvar);
+
+impl<J> Drop for StopOnPanic<'_, J> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            lock(self.0).outcome = Some(Ok(()));
+            self.1.notify_all();
+        }
+    }
+}
+
+impl<J, R, K, W> Pipeline<J, R, K, W>
+where
+    J: Default + Send,
+    R: FnMut(&mut J) -> Result<Option<Demand>> + Send,
+    K: Fn(&mut J) -> Result<()> + Sync,
+    W: FnMut(&J) -> Result<()> + Send,
+{
+    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+        let _guard = StopOnPanic(&self.schedule, &self.changed);
+        while let Some(mut job) = self.take_job() {
+            let mut intake = lock(&self.intake);
+            if intake.ended {
+                return;
+            }
+            let (number, demand) = (intake.count, (intake.read)(&mut job));
+            intake.count += 1;
+            intake.ended = !matches!(demand, Ok(Some(_)));
+            drop(intake);
+            let result = match demand {
+                Ok(Some(demand)) => {
+                    self.adjust_workers(number, &demand, scope);
+                    (self.work)(&mut job).map(|()| Some(job))
+                }
+                Ok(None) => Ok(None),
+                Err(error) => Err(error),
+            };
+            self.deliver(number, result);
+        }
+    }
+
+    /// Waits for a free set of buffers. Returns none if this worker is to stop.
+    fn take_job(&self) -> Option<J> {
+        let mut schedule = lock(&self.schedule);
+        loop {
+            if schedule.outcome.is_some() || schedule.workers > schedule.allowed {
+                schedule.workers -= 1;
+                return None;
+            }
+            if let Some(job) = schedule.spare.pop() {
+                return Some(job);
+            }
+            if schedule.jobs < 2 * schedule.workers - 1 {
+                schedule.jobs += 1;
+                return Some(J::default());
+            }
+            schedule = self.changed.wait(schedule).unwrap_or_else(PoisonError::into_inner);
+        }
+    }
+
+    fn adjust_workers<'scope>(&'scope self, number: u64, demand: &Demand, scope: &'scope Scope<'scope, '_>) {
+        let mut schedule = lock(&self.schedule);
+        schedule.allowed = schedule.allowed.min(self.memory / demand.memory.max(1)).max(1);
+        if schedule.workers < schedule.allowed && (number > 0 || demand.bytes >= WORTH_A_THREAD) {
+            match thread::Builder::new().spawn_scoped(scope, || self.serve(scope)) {
+                Ok(_) => schedule.workers += 1,
+                Err(_) => schedule.allowed = schedule.workers,
+            }
+        }
+    }
+
+    /// Files a result, then writes every job whose turn has come.
+    fn deliver(&self, number: u64, result: Result<Option<J>>) {
+        let mut schedule = lock(&self.schedule);
+        schedule.finished.insert(number, result);
+        loop {
+            let next = schedule.next_to_write;
+            let Some(result) = schedule.finished.remove(&next) else { return };
+            drop(schedule);
+            let written =
+                result.and_then(|job| job.map(|job| lock(&self.write)(&job).map(|()| job)).transpose());
+            schedule = lock(&self.schedule);
+            match written {
+                Ok(Some(job)) => {
+                    schedule.spare.push(job);
+                    schedule.next_to_write += 1;
+                }
+                ended => schedule.outcome = Some(ended.map(drop)),
+            }
+            self.changed.notify_all();
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Whole inputs through the pipeline.
+
+use std::io::{Read, Write};
+
+use super::block::Unpacking;
+use super::pipeline::{self, Demand, Resources};
+use super::reader::Walker;
+use super::writer::{FrameWriter, Packing};
+use super::{Entry, Source};
+use crate::error::{Error, Result};
+use crate::model::Settings;
+
+/// Writes one frame that holds the rest of `source`. The settings must be valid.
+pub fn compress(
+    source: &mut Source<impl Read + Send>,
+    out: impl Write + Send,
+    settings: &Settings,
+    resources: Resources,
+) -> Result<()> {
+    let chunk_size = settings.chunk_size();
+    let mut frame = FrameWriter::new(out, settings);
+    let read = |chunk: &mut Packing| {
+        chunk.offset = source.position();
+        source.read_up_to(chunk_size, &mut chunk.original)?;
+        let bytes = chunk.original.len();
+        Ok((bytes > 0).then(|| Demand { bytes, memory: settings.memory(bytes) }))
+    };
+    pipeline::run(resources, read, |chunk| chunk.encode(settings), |chunk| frame.write_blocks(chunk))?;
+    frame.finish().map(drop)
+}
+
+/// Decodes every frame. No byte is written before its block has passed its check.
+pub fn decompress(
+    source: &mut Source<impl Read + Send>,
+    mut out: impl Write + Send,
+    resources: Resources,
+) -> Result<()> {
+    let mut walker = Walker::default();
+    decode_blocks(resources, |block| walker.next_into(source, block), &mut out)
+}
+
+/// Decodes and writes the blocks that `load` supplies.
+pub(super) fn decode_blocks(
+    resources: Resources,
+    mut load: impl FnMut(&mut Unpacking) -> Result<Option<Entry>> + Send,
+    mut out: impl Write + Send,
+) -> Result<()> {
+    let read = |block: &mut Unpacking| Ok(load(block)?.map(|entry| entry.header.demand()));
+    pipeline::run(resources, read, Unpacking::decode, |block| {
+        out.write_all(block.original()).map_err(Error::Write)
+    })
+}

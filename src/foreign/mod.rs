@@ -1,0 +1,143 @@
+//! Other people's formats, on the same codecs as our own, and one way in to all formats.
+
+mod ccsds;
+mod dot_z;
+mod gzip;
+
+use std::io::{Read, Write};
+
+use crate::container::{self, Resources, Source};
+use crate::error::{Error, Result};
+use crate::model::{Method, Model, Settings};
+
+/// A kind of compressed file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Format {
+    #[default]
+    Wring,
+    DotZ,
+    /// A raw CCSDS 121.0 stream.
+    Ccsds,
+    Gzip,
+}
+
+impl Format {
+    pub const ALL: [Self; 4] = [Self::Wring, Self::DotZ, Self::Ccsds, Self::Gzip];
+
+    /// Its name after `--format`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Wring => "wr",
+            Self::DotZ => "z",
+            Self::Ccsds => "ccsds",
+            Self::Gzip => "gz",
+        }
+    }
+
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Wring => ".wr",
+            Self::DotZ => ".Z",
+            Self::Ccsds => ".rz",
+            Self::Gzip => ".gz",
+        }
+    }
+
+    /// Whether damage is sure to be noticed.
+    pub fn has_checksum(self) -> bool {
+        matches!(self, Self::Wring | Self::Gzip)
+    }
+
+    /// The format that the input starts with. A raw CCSDS stream has nothing to know it by.
+    pub fn recognise(source: &mut Source<impl Read>) -> Result<Self> {
+        let start = source.peek(8)?;
+        let magics =
+            [(&container::MAGIC[..], Self::Wring), (&dot_z::MAGIC, Self::DotZ), (&gzip::MAGIC, Self::Gzip)];
+        match magics.into_iter().find(|(magic, _)| start.starts_with(magic)) {
+            Some((_, format)) => Ok(format),
+            None => Err(Error::UnknownFormat { description: container::describe_unknown(start) }),
+        }
+    }
+
+    /// Refuses settings that this format cannot serve.
+    pub fn validate(self, settings: &Settings) -> Result<()> {
+        let bare = Settings::default();
+        let (served, needs) = match self {
+            Self::Wring => return settings.validate(),
+            Self::DotZ => (
+                Settings {
+                    method: Some(Method::Lzw),
+                    model: settings.model.filter(|&model| model == Model::Plain),
+                    max_width: settings.max_width,
+                    ..bare
+                },
+                "needs `wring lzw`, and takes only -b",
+            ),
+            Self::Ccsds => (
+                Settings {
+                    method: Some(Method::Rice),
+                    model: settings.model.filter(|model| matches!(model, Model::Plain | Model::Delta)),
+                    sample: settings.sample,
+                    rice: settings.rice,
+                    ..bare
+                },
+                "needs `wring rice`, and takes only its options, --sample, and --model delta or plain",
+            ),
+            Self::Gzip => {
+                (Settings { level: settings.level, ..bare }, "takes a level, but no method, model or layout")
+            }
+        };
+        if served != *settings {
+            return Err(Error::invalid_options(format!("--format {} {needs}", self.name())));
+        }
+        settings.validate()
+    }
+}
+
+/// A format and all that is needed to write or read it.
+#[derive(Debug, Clone, Default)]
+pub struct Recipe {
+    pub format: Format,
+    pub settings: Settings,
+    /// How many samples a raw CCSDS stream holds.
+    pub sample_count: Option<u64>,
+}
+
+impl Recipe {
+    /// The format must have accepted the settings.
+    pub fn compress(
+        &self,
+        source: &mut Source<impl Read + Send>,
+        out: impl Write + Send,
+        resources: Resources,
+    ) -> Result<()> {
+        match self.format {
+            Format::Wring => container::compress(source, out, &self.settings, resources),
+            Format::DotZ => dot_z::compress(source, out, &self.settings, resources),
+            Format::Ccsds => ccsds::compress(source, out, &self.settings, self.sample_count),
+            Format::Gzip => gzip::compress(source, out, self.settings.level()),
+        }
+    }
+
+    /// The format to read `source` as: raw CCSDS if that was named, and otherwise whatever it is.
+    pub fn format_of(&self, source: &mut Source<impl Read>) -> Result<Format> {
+        if self.format == Format::Ccsds { Ok(self.format) } else { Format::recognise(source) }
+    }
+
+    /// Returns the format that was read.
+    pub fn decompress(
+        &self,
+        source: &mut Source<impl Read + Send>,
+        out: impl Write + Send,
+        resources: Resources,
+    ) -> Result<Format> {
+        let format = self.format_of(source)?;
+        match format {
+            Format::Wring => container::decompress(source, out, resources)?,
+            Format::DotZ => dot_z::decompress(source, out)?,
+            Format::Ccsds => ccsds::decompress(source, out, &self.settings, self.sample_count)?,
+            Format::Gzip => gzip::decompress(source, out)?,
+        }
+        Ok(format)
+    }
+}

@@ -1,0 +1,51 @@
+//! Lossless compression: seven classic methods, the models that drive them, and one checksummed container.
+//!
+//! ```
+//! let original = b"It was the best of times, it was the worst of times".repeat(20);
+//! let compressed = bitwring::compress(&original, &bitwring::Options::new())?;
+//! assert_eq!(bitwring::decompress(&compressed)?, original);
+//! # Ok::<(), bitwring::Error>(())
+//! ```
+//!
+//! Everything documented here keeps working in every later release, and so does every file it writes.
+
+mod bits;
+mod bounded;
+mod codec;
+mod container;
+mod error;
+mod foreign;
+mod model;
+mod options;
+mod report;
+#[cfg(test)]
+mod testing;
+pub mod theory;
+
+pub use container::{Decoder, Encoder};
+pub use error::Error;
+pub use model::sample::SampleType;
+pub use model::{Method, Model};
+pub use options::{Options, compress, decompress};
+
+/// What the `wring` binary, the benchmarks and the fuzz targets need. Not part of the interface: it can
+/// change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::bits::cpu::{CAP_VARIABLE, InstructionSet};
+    pub use crate::bounded::Bounded;
+    pub use crate::codec::adaptive_huffman::Algorithm;
+    pub use crate::codec::golomb::Divisor;
+    pub use crate::codec::huffman::Group;
+    pub use crate::codec::lzw::MaxWidth;
+    pub use crate::codec::rice::{BlockSamples, IntervalBlocks, IntervalEnd, OptionSet, SampleBits};
+    pub use crate::codec::tunstall::CodeBits;
+    pub use crate::container::{
+        ByteRange, Catalog, Entry, Loss, Resources, Salvage, Source, Window, extract_from_file,
+        extract_from_stream, recover,
+    };
+    pub use crate::foreign::{Format, Recipe};
+    pub use crate::model::sample::{Channels, Width};
+    pub use crate::model::{Coding, Level, MAX_DECODING_MEMORY, Order, RiceSettings, Settings};
+    pub use crate::report::RoundTrip;
+}
