@@ -4,6 +4,7 @@ pub mod bytes;
 pub mod cpu;
 pub mod integer;
 pub mod lanes;
+pub mod memory;
 mod reader;
 mod runs;
 mod writer;

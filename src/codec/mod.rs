@@ -14,4 +14,4 @@ pub mod rice;
 mod segments;
 pub mod tunstall;
 #[cfg(target_arch = "x86_64")]
-mod vector;
+pub mod vector;

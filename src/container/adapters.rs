@@ -8,6 +8,7 @@ use super::reader::Walker;
 use super::writer::{FrameWriter, Packing};
 use crate::error::{Error, Result};
 use crate::model::Settings;
+use crate::model::detect::Scanner;
 
 /// Compresses what is written to it, on the calling thread.
 ///
@@ -26,6 +27,7 @@ use crate::model::Settings;
 pub struct Encoder<W: Write> {
     frame: FrameWriter<W>,
     settings: Settings,
+    scanner: Scanner,
     chunk: Packing,
     filled: usize,
     /// After a failure part of a block may be missing, so the frame must never get its end mark.
@@ -37,6 +39,7 @@ impl<W: Write> Encoder<W> {
         Self {
             frame: FrameWriter::new(out, &settings),
             settings,
+            scanner: Scanner::default(),
             chunk: Packing::default(),
             filled: 0,
             failed: false,
@@ -55,6 +58,7 @@ impl<W: Write> Encoder<W> {
         }
         if self.filled > 0 {
             self.chunk.original.set_length(self.filled);
+            self.chunk.scan(&mut self.scanner, &self.settings);
             self.chunk.encode(&self.settings)?;
             self.frame.write_blocks(&self.chunk)?;
             self.chunk.offset += std::mem::take(&mut self.filled) as u64;

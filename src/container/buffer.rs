@@ -2,6 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
+use crate::bits::memory::prefer_huge_pages;
+
 #[derive(Debug, Default)]
 pub struct Buffer {
     storage: Vec<u8>,
@@ -14,6 +16,7 @@ impl Buffer {
         if length > self.storage.len() {
             // Fresh zeroed memory costs nothing until it is touched, unlike a resize.
             let mut larger = vec![0; length];
+            prefer_huge_pages(&larger);
             larger[..self.length].copy_from_slice(self);
             self.storage = larger;
         }

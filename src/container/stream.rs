@@ -9,6 +9,7 @@ use super::writer::{FrameWriter, Packing};
 use super::{Entry, Source};
 use crate::error::{Error, Result};
 use crate::model::Settings;
+use crate::model::detect::Scanner;
 
 /// Writes one frame that holds the rest of `source`. The settings must be valid.
 pub fn compress(
@@ -18,10 +19,11 @@ pub fn compress(
     resources: Resources,
 ) -> Result<()> {
     let chunk_size = settings.chunk_size();
-    let mut frame = FrameWriter::new(out, settings);
+    let (mut frame, mut scanner) = (FrameWriter::new(out, settings), Scanner::default());
     let read = |chunk: &mut Packing| {
         chunk.offset = source.position();
         source.read_up_to(chunk_size, &mut chunk.original)?;
+        chunk.scan(&mut scanner, settings);
         let bytes = chunk.original.len();
         Ok((bytes > 0).then(|| Demand { bytes, memory: settings.memory(bytes) }))
     };

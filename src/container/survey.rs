@@ -112,6 +112,7 @@ impl<R: Read + Seek> Survey<'_, R> {
 
     /// Takes in the frame that starts at `start`.
     fn open_frame(&mut self, start: u64) -> Result<u64> {
+        self.close_frame_before(start);
         let first = self.first_record(start);
         self.frames.push(FoundFrame { start, doubtful: self.searching, ..FoundFrame::default() });
         match (first, self.frames.last_mut()) {
@@ -126,6 +127,19 @@ impl<R: Read + Seek> Survey<'_, R> {
                 Ok(next)
             }
             _ => self.search(start + 1),
+        }
+    }
+
+    /// A frame of one block ends in its length, which places what follows even if the block is lost.
+    fn close_frame_before(&mut self, next: u64) {
+        if self.frames.last().is_some_and(|frame| frame.total.is_none() && frame.certain_length == 0) {
+            let total = (2..=5).find_map(|length| match self.marked_record(next.checked_sub(length)?)? {
+                (Record::ShortEnd { total }, end) if end == next && total <= MAX_BLOCK_SIZE as u64 => {
+                    Some(total)
+                }
+                _ => None,
+            });
+            self.frames.last_mut().expect("just seen").total = total;
         }
     }
 

@@ -1,14 +1,13 @@
 //! Turns chunks of input into blocks, and blocks into a frame.
 
 use std::io::Write;
-use std::ops::Range;
 
 use super::Buffer;
 use super::block::BlockHeader;
 use super::frame::{Footer, Place, Record, write_header};
-use crate::bits::bytes::varint_length;
 use crate::error::{Error, Result};
-use crate::model::{Coding, Settings};
+use crate::model::detect::{Piece, Scanner};
+use crate::model::{Block, Coding, Settings};
 
 /// Anything shorter is gathered with its neighbours into one write.
 const DIRECT_WRITE: usize = 16 << 10;
@@ -20,27 +19,35 @@ pub struct Packing {
     /// Where the chunk starts in the input.
     pub offset: u64,
     coded: Vec<u8>,
-    /// Each block's bytes lie in `coded`, or in `original` if it is stored.
-    blocks: Vec<(BlockHeader, Range<usize>)>,
+    pieces: Vec<Piece>,
+    blocks: Vec<(BlockHeader, Block)>,
 }
 
 impl Packing {
+    /// Must see every chunk of a stream, in order.
+    pub fn scan(&mut self, scanner: &mut Scanner, settings: &Settings) {
+        if settings.detects_content() {
+            scanner.scan(&self.original, &mut self.pieces);
+        }
+    }
+
     pub fn encode(&mut self, settings: &Settings) -> Result<()> {
         settings.check_samples(&self.original, self.offset)?;
         self.coded.clear();
-        self.blocks.clear();
-        let (span, start) = (0..self.original.len(), self.coded.len());
-        let original = &self.original[span.clone()];
-        let plan = settings.plan_for(original);
-        plan.encode(original, &mut self.coded);
-        let coded = &self.coded[start..];
-        if coded.len() + varint_length(coded.len() as u64) < original.len() {
-            self.blocks.push((BlockHeader::new(plan.coding(), coded, original), start..self.coded.len()));
-        } else {
-            self.coded.truncate(start);
-            self.blocks.push((BlockHeader::new(Coding::Stored, original, original), span));
-        }
+        let blocks = settings.encode_chunk(&self.original, &self.pieces, &mut self.coded);
+        let header = |block: &Block| {
+            BlockHeader::new(block.coding, self.payload(block), &self.original[block.original.clone()])
+        };
+        self.blocks = blocks.into_iter().map(|block| (header(&block), block)).collect();
         Ok(())
+    }
+
+    fn payload(&self, block: &Block) -> &[u8] {
+        if block.coding == Coding::Stored {
+            &self.original[block.original.clone()]
+        } else {
+            &self.coded[block.coded.clone()]
+        }
     }
 }
 
@@ -60,9 +67,8 @@ impl<W: Write> FrameWriter<W> {
     }
 
     pub fn write_blocks(&mut self, chunk: &Packing) -> Result<()> {
-        for (header, span) in &chunk.blocks {
-            let bytes = &(if header.coding == Coding::Stored { &*chunk.original } else { &chunk.coded })
-                [span.clone()];
+        for (header, block) in &chunk.blocks {
+            let bytes = chunk.payload(block);
             let start = self.pending.len();
             Record::Block { header: *header, place: self.place }.write(&mut self.pending);
             header.write(&mut self.index);

@@ -1,17 +1,29 @@
 //! Models say what to expect next; each drives one or more methods. This layer also picks them.
 
 mod adaptive;
-pub mod choice;
+mod bwt;
+mod calls;
+mod choice;
 mod delta;
+pub mod detect;
+mod estimate;
+mod image;
+mod linear;
+mod lz77;
+mod media;
 mod methods;
+mod mix;
+mod mixing;
 mod models;
 mod nibble;
 mod plain;
+mod ppm;
 mod rank;
 pub mod sample;
 mod series;
 mod settings;
 
+pub use choice::Block;
 pub use methods::Method;
 pub use models::{Coding, Model};
 pub use settings::{Level, MAX_BLOCK_SIZE, MAX_DECODING_MEMORY, Order, Plan, RiceSettings, Settings};

@@ -1,7 +1,7 @@
 //! The table of models. It feeds the command line, listings, tests and benchmarks.
 
 use super::sample::Layout;
-use super::{Level, Method, Plan, adaptive, delta, plain, rank};
+use super::{Level, Method, Plan, adaptive, bwt, delta, image, linear, lz77, mix, plain, ppm, rank};
 use crate::bits::bytes::ByteReader;
 use crate::error::{Corrupt, Decoded, Error, Result, require};
 
@@ -28,6 +28,18 @@ pub enum Model {
     Order1 = 4,
     /// Frequencies learnt for each pair of previous bytes.
     Order2 = 5,
+    /// Literals, and matches that repeat earlier bytes.
+    Lz77 = 6,
+    /// Block sorting.
+    Bwt = 7,
+    /// Prediction by partial matching.
+    Ppm = 8,
+    /// Context mixing.
+    Mix = 9,
+    /// Linear prediction, across channels too.
+    Linear = 10,
+    /// Prediction from neighbours in two dimensions, across colours too.
+    Image = 11,
 }
 
 /// An option that only some models heed.
@@ -51,8 +63,8 @@ pub(super) struct ModelRow {
     pub knobs: &'static [Knob],
     /// If none, the method's.
     block_size: Option<fn(Level) -> usize>,
-    /// The working memory for a block of a given length, in either direction.
-    memory: fn(usize) -> usize,
+    /// The working memory for a block of a given length at a given level, in either direction.
+    memory: fn(usize, Level) -> usize,
     encode: fn(&[u8], &Plan, &mut Vec<u8>),
     decode: fn(Method, &[u8], &mut [u8]) -> Decoded,
 }
@@ -67,7 +79,7 @@ const MODELS: &[ModelRow] = &[
         methods: &[],
         knobs: &[Knob::Samples, Knob::MethodOptions],
         block_size: None,
-        memory: |length| 2 * MIB + 9 * length,
+        memory: |length, _| 2 * MIB + 9 * length,
         encode: plain::encode,
         decode: plain::decode,
     },
@@ -78,7 +90,7 @@ const MODELS: &[ModelRow] = &[
         methods: &[],
         knobs: &[Knob::Samples, Knob::MethodOptions],
         block_size: None,
-        memory: |length| 2 * MIB + 9 * length,
+        memory: |length, _| 2 * MIB + 9 * length,
         encode: delta::encode,
         decode: delta::decode,
     },
@@ -89,7 +101,7 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Rice, Method::Golomb],
         knobs: &[Knob::Samples, Knob::MethodOptions],
         block_size: None,
-        memory: |length| MIB + 12 * length,
+        memory: |length, _| MIB + 12 * length,
         encode: rank::encode,
         decode: rank::decode,
     },
@@ -100,7 +112,7 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         knobs: &[],
         block_size: Some(|_| MIB),
-        memory: |length| 2 * length,
+        memory: |length, _| 2 * length,
         encode: adaptive::encode::<0>,
         decode: adaptive::decode::<0>,
     },
@@ -111,7 +123,7 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         knobs: &[],
         block_size: Some(|_| 2 * MIB),
-        memory: |length| MIB + 2 * length,
+        memory: |length, _| MIB + 2 * length,
         encode: adaptive::encode::<1>,
         decode: adaptive::decode::<1>,
     },
@@ -122,9 +134,75 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         knobs: &[],
         block_size: Some(|_| 8 * MIB),
-        memory: |length| 9 * MIB + 2 * length,
+        memory: |length, _| 9 * MIB + 2 * length,
         encode: adaptive::encode::<2>,
         decode: adaptive::decode::<2>,
+    },
+    ModelRow {
+        model: Model::Lz77,
+        name: "lz77",
+        summary: "literals and matches",
+        methods: &[Method::Huffman],
+        knobs: &[Knob::Level],
+        block_size: Some(lz77::block_size),
+        memory: lz77::memory,
+        encode: lz77::encode,
+        decode: lz77::decode,
+    },
+    ModelRow {
+        model: Model::Bwt,
+        name: "bwt",
+        summary: "block sorting",
+        methods: &[Method::Arithmetic],
+        knobs: &[Knob::Level],
+        block_size: Some(bwt::block_size),
+        memory: bwt::memory,
+        encode: bwt::encode,
+        decode: bwt::decode,
+    },
+    ModelRow {
+        model: Model::Ppm,
+        name: "ppm",
+        summary: "prediction by partial matching",
+        methods: &[Method::Arithmetic],
+        knobs: &[Knob::Level, Knob::Order],
+        block_size: Some(|_| 16 * MIB),
+        memory: ppm::memory,
+        encode: ppm::encode,
+        decode: ppm::decode,
+    },
+    ModelRow {
+        model: Model::Mix,
+        name: "mix",
+        summary: "context mixing",
+        methods: &[Method::Arithmetic],
+        knobs: &[Knob::Level],
+        block_size: Some(mix::block_size),
+        memory: mix::memory,
+        encode: mix::encode,
+        decode: mix::decode,
+    },
+    ModelRow {
+        model: Model::Linear,
+        name: "linear",
+        summary: "linear prediction, for audio and sensor series",
+        methods: &[Method::Rice, Method::Arithmetic],
+        knobs: &[Knob::Samples, Knob::Level],
+        block_size: Some(|_| 4 * MIB),
+        memory: linear::memory,
+        encode: linear::encode,
+        decode: linear::decode,
+    },
+    ModelRow {
+        model: Model::Image,
+        name: "image",
+        summary: "prediction from neighbours, for pictures and grids",
+        methods: &[Method::Golomb, Method::Arithmetic],
+        knobs: &[Knob::Samples, Knob::Width, Knob::Level],
+        block_size: Some(|_| 4 * MIB),
+        memory: image::memory,
+        encode: image::encode,
+        decode: image::decode,
     },
 ];
 
@@ -150,6 +228,7 @@ impl Model {
         self.row().summary
     }
 
+    #[cfg(test)]
     pub(super) fn heeds_level(self) -> bool {
         self.row().knobs.contains(&Knob::Level)
     }
@@ -213,11 +292,13 @@ impl Coding {
         }
     }
 
-    /// The working memory for a block of `length` bytes, without the block itself.
+    /// The working memory to decode a block of `length` bytes. For lz77 the level matters only to the encoder.
     pub fn memory(self, length: usize) -> usize {
         match self {
             Self::Stored => 0,
-            Self::Coded(_, model) => (model.row().memory)(length),
+            Self::Coded(_, model) => {
+                (model.row().memory)(length, if model == Model::Lz77 { Level::MIN } else { Level::MAX })
+            }
         }
     }
 
@@ -248,6 +329,11 @@ impl Plan<'_> {
 
     pub fn encode(&self, original: &[u8], out: &mut Vec<u8>) {
         (self.model.row().encode)(original, self, out);
+    }
+
+    /// The working memory for a block of `length` bytes, without the block itself.
+    pub fn memory(&self, length: usize) -> usize {
+        (self.model.row().memory)(length, self.level)
     }
 
     pub fn block_size(&self) -> usize {

@@ -99,6 +99,10 @@ impl SampleType {
         8 * u32::from(self.bytes)
     }
 
+    pub(crate) fn byte_order(self) -> ByteOrder {
+        self.order
+    }
+
     pub(crate) fn is_signed(self) -> bool {
         self.sign == Sign::Signed
     }
@@ -180,24 +184,55 @@ pub struct Layout {
     pub channels: Channels,
     /// Frames in a row, if the data is a picture or a grid.
     pub width: Option<Width>,
+    pub rows: Rows,
+}
+
+/// Bytes after the samples of each row.
+pub type Padding = Bounded<1, 3>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rows {
+    Plain,
+    Padded(Padding),
+    /// Each sample is a byte of eight black or white pixels, the leftmost on top.
+    Bilevel,
+}
+
+impl Rows {
+    pub fn padding(self) -> usize {
+        if let Self::Padded(padding) = self { padding.count() } else { 0 }
+    }
 }
 
 const HAS_CHANNELS: u8 = 0x10;
 const HAS_WIDTH: u8 = 0x20;
+const HAS_PADDING: u8 = 0x40;
+const IS_BILEVEL: u8 = 0x80;
 
 impl Layout {
-    pub const BYTES: Self = Self { sample: SampleType::U8, channels: Channels::MIN, width: None };
+    pub const BYTES: Self =
+        Self { sample: SampleType::U8, channels: Channels::MIN, width: None, rows: Rows::Plain };
 
     pub fn frame_bytes(&self) -> usize {
         self.sample.bytes() * self.channels.count()
     }
 
+    /// Without a width, a row is one frame.
+    pub fn row_bytes(&self) -> usize {
+        self.frame_bytes() * self.width.map_or(1, Width::count) + self.rows.padding()
+    }
+
     pub fn write(&self, out: &mut Vec<u8>) {
-        let channels = Some(self.channels.get()).filter(|&channels| channels > 1);
-        let flags = channels.map_or(0, |_| HAS_CHANNELS) | self.width.map_or(0, |_| HAS_WIDTH);
-        out.push(self.sample.id() | flags);
-        for number in channels.into_iter().chain(self.width.map(Width::get)) {
-            write_varint(out, number.into());
+        let numbers = [
+            (HAS_CHANNELS, Some(self.channels.count()).filter(|&channels| channels > 1)),
+            (HAS_WIDTH, self.width.map(Width::count)),
+            (HAS_PADDING, Some(self.rows.padding()).filter(|&padding| padding > 0)),
+        ];
+        let start = out.len();
+        out.push(self.sample.id() | if self.rows == Rows::Bilevel { IS_BILEVEL } else { 0 });
+        for (flag, number) in numbers.into_iter().filter_map(|(flag, number)| Some((flag, number?))) {
+            out[start] |= flag;
+            write_varint(out, number as u64);
         }
     }
 
@@ -206,15 +241,24 @@ impl Layout {
         let byte = reader.byte()?;
         let mut number_if = |flag| (byte & flag != 0).then(|| reader.varint()).transpose();
         Ok(Self {
-            sample: SampleType::from_id(byte & !(HAS_CHANNELS | HAS_WIDTH)).ok_or(BAD)?,
+            sample: SampleType::from_id(byte & 0x0F).ok_or(BAD)?,
             channels: Channels::new(number_if(HAS_CHANNELS)?.unwrap_or(1)).map_err(|_| BAD)?,
             width: number_if(HAS_WIDTH)?.map(Width::new).transpose().map_err(|_| BAD)?,
+            rows: match number_if(HAS_PADDING)? {
+                _ if byte == IS_BILEVEL | HAS_WIDTH => Rows::Bilevel,
+                _ if byte & IS_BILEVEL != 0 => return Err(BAD),
+                Some(padding) => Rows::Padded(Padding::new(padding).map_err(|_| BAD)?),
+                None => Rows::Plain,
+            },
         })
     }
 }
 
 impl fmt::Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.rows == Rows::Bilevel {
+            return write!(f, "bilevel, width {}", 8 * self.row_bytes());
+        }
         write!(f, "{}", self.sample)?;
         if self.channels > Channels::MIN {
             write!(f, ", {} channels", self.channels)?;

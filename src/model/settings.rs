@@ -1,8 +1,9 @@
 //! Everything that a user can say about how to compress.
 
+use super::media::Margins;
 use super::models::Knob;
 use super::sample::{Channels, Layout, SampleType, Width};
-use super::{Method, Model};
+use super::{Method, Model, image};
 use crate::bounded::Bounded;
 use crate::codec::rice::{
     BlockSamples, IntervalBlocks, IntervalEnd, MAX_RESTRICTED_BITS, OptionSet, Parameters, Preprocessing,
@@ -71,6 +72,7 @@ pub struct Plan<'a> {
     pub model: Model,
     pub level: Level,
     pub layout: Layout,
+    pub margins: Margins,
     pub settings: &'a Settings,
 }
 
@@ -104,7 +106,12 @@ impl Settings {
     pub fn layout(&self) -> Layout {
         let sample =
             self.sample.unwrap_or_else(|| SampleType::holding(self.rice.bits.map_or(8, SampleBits::get)));
-        Layout { sample, channels: self.channels.unwrap_or(Channels::MIN), width: self.width }
+        Layout {
+            sample,
+            channels: self.channels.unwrap_or(Channels::MIN),
+            width: self.width,
+            ..Layout::BYTES
+        }
     }
 
     /// Refuses an option that would have no effect, or that contradicts another.
@@ -141,6 +148,12 @@ impl Settings {
             }
         }
         let stored_bits = self.layout().sample.bits();
+        if model == Model::Image && stored_bits > image::MAX_SAMPLE_BITS {
+            return refuse("--model image takes samples of 8 or 16 bits; use --model linear".into());
+        }
+        if self.layout().row_bytes() / self.layout().sample.bytes() > image::MAX_ROW_SAMPLES {
+            return refuse(format!("--width times --channels must be at most {}", image::MAX_ROW_SAMPLES));
+        }
         let bits = self.rice.bits.map_or(stored_bits, SampleBits::get);
         if bits > stored_bits {
             return refuse(format!(

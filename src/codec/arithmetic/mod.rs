@@ -7,9 +7,11 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod bit_coder;
 mod lanes;
 mod range;
 
+pub use bit_coder::{BitCoder, Text};
 pub use range::{RangeDecoder, RangeEncoder};
 
 use self::lanes::{LANES, LaneDecoder, LaneEncoder};

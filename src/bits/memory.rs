@@ -1,0 +1,42 @@
+//! Hints that make large tables faster to reach. None of them changes a result.
+
+/// A table of zeros that will be read at random, on huge pages where the system offers them.
+pub fn random_access_table<T: Clone + Default>(length: usize) -> Vec<T> {
+    let table = vec![T::default(); length];
+    prefer_huge_pages(&table);
+    table
+}
+
+/// Takes effect on pages that have not been touched yet.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn prefer_huge_pages<T>(memory: &[T]) {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let skipped = memory.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+        let length = size_of_val(memory).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        if length > 0 {
+            // SAFETY: the range lies within the slice, and this advice leaves its contents as they are.
+            unsafe {
+                libc::madvise(
+                    memory.as_ptr().byte_add(skipped).cast_mut().cast(),
+                    length,
+                    libc::MADV_HUGEPAGE,
+                )
+            };
+        }
+    }
+}
+
+/// Starts to fetch an element into the cache. The index may be out of bounds.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub fn prefetch<T>(table: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and SSE is part of every x86-64 CPU.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
+            table.as_ptr().wrapping_add(index).cast(),
+        );
+    }
+}

@@ -1,0 +1,162 @@
+//! The fast image coder, after JPEG-LS: the median edge predictor, a bias and a Golomb parameter learnt
+//! for each pattern of gradients, and run lengths where the picture is flat.
+
+use std::hint::select_unpredictable;
+
+use super::raster::{BORDER, Plane, Raster};
+use crate::bits::cpu::accelerated;
+use crate::bits::integer::{fold_sign, unfold_sign};
+use crate::bits::{BitReader, BitWriter, bit_length, low_bits, top_bits};
+use crate::error::{Decoded, require};
+
+/// A quotient this large is an escape, and the value follows whole.
+const ESCAPE: u32 = 24;
+/// No error or run needs more bits than this.
+const WHOLE_BITS: u32 = 21;
+/// Gradients are classed up to this size.
+const MAX_GRADIENT: i32 = 127;
+/// Nine classes for each of three gradients, about a middle that means flat.
+const CONTEXTS: usize = 1024;
+const FLAT: i32 = 364;
+
+/// What has happened in one pattern of gradients. Both are fading means with eight fractional bits.
+#[derive(Clone, Copy)]
+struct Context {
+    size: i32,
+    bias: i32,
+}
+
+impl Context {
+    #[inline(always)]
+    fn parameter(self) -> u32 {
+        bit_length((self.size as u32 >> 8).into()).min(WHOLE_BITS)
+    }
+}
+
+struct PlaneModel {
+    contexts: [Context; CONTEXTS],
+    /// The fading mean length of runs.
+    run: Context,
+}
+
+pub struct Median {
+    planes: Vec<PlaneModel>,
+    classes: [i8; 256],
+    /// Above any sample, of either sign.
+    limit: i32,
+}
+
+/// The two directions of a Golomb code whose divisor is `2^k`.
+trait Golomb {
+    const DECODES: bool;
+    fn code(&mut self, value: u32, k: u32) -> u32;
+}
+
+impl Golomb for BitWriter<'_> {
+    const DECODES: bool = false;
+
+    #[inline(always)]
+    fn code(&mut self, value: u32, k: u32) -> u32 {
+        if value >> k < ESCAPE {
+            self.write(1 << k | u64::from(value) & low_bits(k), (value >> k) + 1 + k);
+        } else {
+            self.write(value.into(), ESCAPE + WHOLE_BITS);
+        }
+        value
+    }
+}
+
+impl Golomb for BitReader<'_> {
+    const DECODES: bool = true;
+
+    #[inline(always)]
+    fn code(&mut self, _: u32, k: u32) -> u32 {
+        let word = self.peek();
+        let quotient = word.leading_zeros();
+        if quotient >= ESCAPE {
+            return self.read(ESCAPE + WHOLE_BITS) as u32;
+        }
+        self.skip(quotient + 1 + k);
+        quotient << k | top_bits(word << quotient << 1, k) as u32
+    }
+}
+
+impl Median {
+    pub fn new(raster: &Raster) -> Self {
+        let fresh = Context { size: (raster.levels() * 4).clamp(512, 1 << 14), bias: 0 };
+        let plane = |_| PlaneModel { contexts: [fresh; CONTEXTS], run: fresh };
+        let steps = if raster.levels() > 256 { [1, 4, 13, 50] } else { [1, 3, 7, 21] };
+        let class = |gradient: i32| {
+            steps.iter().filter(|&&step| gradient.abs() >= step).count() as i8 * gradient.signum() as i8
+        };
+        let classes = std::array::from_fn(|index| class(index as i32 - MAX_GRADIENT));
+        Self { planes: raster.planes.iter().map(plane).collect(), classes, limit: raster.levels() }
+    }
+
+    pub fn encode_row(&mut self, raster: &mut Raster, writer: &mut BitWriter) {
+        accelerated(
+            #[inline(always)]
+            || self.code_row(raster, writer).expect("encoding cannot fail"),
+        );
+    }
+
+    pub fn decode_row(&mut self, raster: &mut Raster, reader: &mut BitReader) -> Decoded {
+        accelerated(
+            #[inline(always)]
+            || {
+                let mut local = *reader;
+                self.code_row(raster, &mut local)?;
+                *reader = local;
+                local.check()
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn code_row<G: Golomb>(&mut self, raster: &mut Raster, golomb: &mut G) -> Decoded {
+        let class = |gradient: i32| {
+            i32::from(self.classes[(gradient.clamp(-MAX_GRADIENT, MAX_GRADIENT) + MAX_GRADIENT) as usize])
+        };
+        for (model, Plane { rows: [row, above, ..] }) in self.planes.iter_mut().zip(&mut raster.planes) {
+            let (mut west, row) = (row[BORDER - 1], &mut row[BORDER..BORDER + raster.length]);
+            let above = &above[BORDER - 1..][..row.len() + 2];
+            let (mut x, mut run_ended_at, mut nearby) = (0, usize::MAX, 0);
+            while x < row.len() {
+                let (corner, north, ahead) = (above[x], above[x + 1], above[x + 2]);
+                let pattern = 81 * class(ahead - north) + 9 * class(north - corner) + class(corner - west);
+                if pattern == 0 && x != run_ended_at {
+                    let run = if G::DECODES {
+                        0
+                    } else {
+                        row[x..].iter().take_while(|&&sample| sample == west).count()
+                    };
+                    let run = golomb
+                        .code(run as u32, bit_length((model.run.size as u32 >> 9).into()).min(WHOLE_BITS))
+                        as usize;
+                    require(run <= row.len() - x, "a run passes the end of its row")?;
+                    model.run.size += (((run as i32) << 8) - model.run.size) >> 3;
+                    row[x..x + run].fill(west);
+                    x += run;
+                    run_ended_at = x;
+                    continue;
+                }
+                let context = &mut model.contexts[(pattern + FLAT) as usize % CONTEXTS];
+                let median = (west + north - corner).max(west.min(north)).min(west.max(north));
+                let predicted = median + ((context.bias + 128) >> 8);
+                // Errors are folded so that the likelier sign comes first.
+                let flip = select_unpredictable(context.bias & 128 == 0, -1, 0);
+                let k = Context { size: (3 * context.size + nearby) >> 2, bias: 0 }.parameter();
+                let folded = golomb.code(fold_sign(((row[x] - predicted) ^ flip) - flip), k);
+                let error = (unfold_sign(folded) ^ flip) - flip;
+                west = predicted + error;
+                require(west.abs() <= self.limit, "a sample is out of range")?;
+                row[x] = west;
+                context.size += ((error.abs() << 8) - context.size) >> 5;
+                context.bias += (((west - median) << 8) - context.bias + 32) >> 6;
+                nearby += ((error.abs() << 8) - nearby) >> 2;
+                x += 1;
+            }
+        }
+        Ok(())
+    }
+}

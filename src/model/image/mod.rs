@@ -1,0 +1,106 @@
+//! The image model: each sample is predicted from its neighbours above and to the left, and from the
+//! colours already known.
+
+mod bilevel;
+mod blend;
+mod edges;
+mod median;
+mod palette;
+mod raster;
+
+use self::blend::Blender;
+use self::median::Median;
+use self::palette::Palette;
+use self::raster::Raster;
+use super::sample::{Layout, Rows, Width};
+use super::{Level, Method, Plan, media};
+use crate::bits::bytes::{ByteReader, write_section};
+use crate::bits::{BitReader, BitWriter};
+use crate::codec::arithmetic::{RangeDecoder, RangeEncoder};
+use crate::error::{Decoded, require};
+
+pub const MAX_SAMPLE_BITS: u32 = 16;
+/// Rows hold at most this many samples, which bounds the memory.
+pub const MAX_ROW_SAMPLES: usize = 1 << 20;
+
+pub fn memory(length: usize, _: Level) -> usize {
+    (12 << 20) + 2 * length + length.min(MAX_ROW_SAMPLES) * 12
+}
+
+/// The nearest layout that this model can take for `length` bytes. With no width, they are one long row.
+fn usable(layout: Layout, length: usize) -> Layout {
+    let layout = if layout.sample.bits() > MAX_SAMPLE_BITS { Layout::BYTES } else { layout };
+    let most = (length / layout.frame_bytes()).min(MAX_ROW_SAMPLES / layout.channels.count()).max(1);
+    match layout.width {
+        Some(width) if width.count() <= most => layout,
+        _ => Layout { width: Width::new(most.min(1 << 16)).ok(), rows: Rows::Plain, ..layout },
+    }
+}
+
+pub fn encode(bytes: &[u8], plan: &Plan, out: &mut Vec<u8>) {
+    let layout = usable(plan.layout, bytes.len() - plan.margins.lead - plan.margins.trail);
+    let unit = if layout.rows == Rows::Plain { layout.frame_bytes() } else { layout.row_bytes() };
+    let rows = media::begin(bytes, plan, layout, unit, out);
+    match (layout.rows, plan.method) {
+        _ if rows.is_empty() => return,
+        (Rows::Bilevel, Method::Golomb) => return edges::encode(rows, layout.row_bytes(), out),
+        (Rows::Bilevel, _) => {
+            return RangeEncoder::run(out, |coder| bilevel::code(coder, rows, layout.row_bytes()));
+        }
+        (Rows::Padded(_), _) => write_section(out, |out| raster::write_padding(rows, layout, out)),
+        (Rows::Plain, _) => {}
+    }
+    let palette = Palette::of(rows, layout);
+    palette.write(out);
+    let mut raster = Raster::new(layout, palette);
+    if plan.method == Method::Golomb {
+        let (mut median, mut writer) = (Median::new(&raster), BitWriter::new(out));
+        for row in rows.chunks(layout.row_bytes()) {
+            raster.load(row);
+            median.encode_row(&mut raster, &mut writer);
+        }
+    } else {
+        let mut blender = Blender::new(&raster, rows.len());
+        RangeEncoder::run(out, |coder| {
+            rows.chunks(layout.row_bytes()).try_for_each(|row| {
+                raster.load(row);
+                blender.code_row(coder, &mut raster)
+            })
+        });
+    }
+}
+
+pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
+    let mut header = ByteReader::new(coded);
+    let (layout, rows) = media::restore(&mut header, bytes)?;
+    let unit = if layout.rows == Rows::Plain { layout.frame_bytes() } else { layout.row_bytes() };
+    if rows.is_empty() {
+        return Ok(());
+    }
+    require(
+        layout == usable(layout, rows.len()) && rows.len().is_multiple_of(unit),
+        "the layout does not fit the picture",
+    )?;
+    match (layout.rows, method) {
+        (Rows::Bilevel, Method::Golomb) => return edges::decode(header, rows, layout.row_bytes()),
+        (Rows::Bilevel, _) => {
+            return bilevel::code(&mut RangeDecoder::new(header.rest()), rows, layout.row_bytes());
+        }
+        (Rows::Padded(_), _) => raster::read_padding(header.section()?, rows, layout)?,
+        (Rows::Plain, _) => {}
+    }
+    let mut raster = Raster::new(layout, Palette::read(&mut header, layout)?);
+    if method == Method::Golomb {
+        let (mut median, mut reader) = (Median::new(&raster), BitReader::new(header.rest()));
+        rows.chunks_mut(layout.row_bytes()).try_for_each(|row| {
+            raster.advance(row.len());
+            median.decode_row(&mut raster, &mut reader).map(|()| raster.store(row))
+        })
+    } else {
+        let (mut blender, mut coder) = (Blender::new(&raster, rows.len()), RangeDecoder::new(header.rest()));
+        rows.chunks_mut(layout.row_bytes()).try_for_each(|row| {
+            raster.advance(row.len());
+            blender.code_row(&mut coder, &mut raster).map(|()| raster.store(row))
+        })
+    }
+}

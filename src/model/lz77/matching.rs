@@ -1,0 +1,72 @@
+//! What every parser needs: hashes of the bytes ahead, and the lengths of matches.
+
+use super::sequence::Sequence;
+
+/// Parsers stop looking this far before the end of a span, so that they can load whole words.
+pub const MARGIN: usize = 20;
+
+#[inline(always)]
+pub fn word(bytes: &[u8], at: usize) -> u64 {
+    u64::from_le_bytes(bytes[at..at + 8].try_into().expect("eight bytes"))
+}
+
+#[inline(always)]
+pub fn half_word(bytes: &[u8], at: usize) -> u32 {
+    u32::from_le_bytes(bytes[at..at + 4].try_into().expect("four bytes"))
+}
+
+/// A hash of the first `BYTES` of a word, in `bits` bits.
+#[inline(always)]
+pub fn hash<const BYTES: u32>(word: u64, bits: u32) -> usize {
+    (word.wrapping_mul(0x9E37_79B9_7F4A_7C15 << (64 - 8 * BYTES)) >> (64 - bits)) as usize
+}
+
+/// A table for a short input need not be large.
+pub fn table_bits(length: usize, most: u32) -> u32 {
+    (length.max(256).ilog2() + 1).min(most)
+}
+
+/// How many bytes from `at` to the end of `bytes` equal those from `earlier`.
+#[inline(always)]
+pub fn common_length(bytes: &[u8], earlier: usize, at: usize) -> usize {
+    let mut length = 0;
+    while at + length + 8 <= bytes.len() {
+        let difference = word(bytes, earlier + length) ^ word(bytes, at + length);
+        if difference != 0 {
+            return length + difference.trailing_zeros() as usize / 8;
+        }
+        length += 8;
+    }
+    while at + length < bytes.len() && bytes[earlier + length] == bytes[at + length] {
+        length += 1;
+    }
+    length
+}
+
+/// Grows a match backwards over the literals since `anchor`, adds it, and returns its end.
+#[inline(always)]
+pub fn add_match(
+    bytes: &[u8],
+    anchor: usize,
+    mut at: usize,
+    length: usize,
+    distance: usize,
+    sequences: &mut Vec<Sequence>,
+) -> usize {
+    let end = at + length;
+    while at > anchor.max(distance) && bytes[at - 1] == bytes[at - 1 - distance] {
+        at -= 1;
+    }
+    sequences.push(Sequence {
+        literals: (at - anchor) as u32,
+        length: (end - at) as u32,
+        distance: distance as u32,
+    });
+    end
+}
+
+/// The longer there is no match, the more positions are passed over, so noise goes by quickly.
+#[inline(always)]
+pub fn stride(unmatched: usize, patience_bits: u32) -> usize {
+    1 + (unmatched >> patience_bits)
+}

@@ -1,0 +1,113 @@
+//! What has followed a context, in one byte for each bit to be predicted, and the table of those bytes.
+
+use crate::bits::memory::{prefetch, random_access_table};
+
+/// For the lesser count, the most that the greater can be.
+const LIMITS: [u8; 7] = [44, 30, 14, 9, 7, 6, 6];
+
+/// A history is a count of zeros, a count of ones, and the last bit. History zero is the empty one.
+pub struct Histories {
+    pub counts: [[u8; 2]; 256],
+    pub next: [[u8; 2]; 256],
+}
+
+/// A bit makes the other count less believable, which favours what is recent.
+const fn after(mut counts: [u8; 2], bit: usize) -> [u8; 2] {
+    counts[1 - bit] = match counts[1 - bit] {
+        count @ ..=2 => count,
+        count @ 3..=5 => count - 1,
+        count => 3 + count.ilog2() as u8 - (count < 24) as u8 + (count < 8) as u8,
+    };
+    counts[bit] += 1;
+    loop {
+        let (lesser, greater) = if counts[0] < counts[1] { (0, 1) } else { (1, 0) };
+        if (counts[lesser] as usize) < LIMITS.len() && counts[greater] <= LIMITS[counts[lesser] as usize] {
+            return counts;
+        }
+        counts[if greater == bit && counts[1 - bit] <= 1 { bit } else { 1 - bit }] -= 1;
+    }
+}
+
+/// Numbered in the order in which they can first be reached, so a lower one has seen fewer bits.
+pub static HISTORIES: Histories = {
+    let mut all = Histories { counts: [[0; 2]; 256], next: [[0; 2]; 256] };
+    let (mut last_bits, mut known, mut step) = ([0; 256], 1, 0);
+    while step < 2 * known {
+        let (from, bit) = (step / 2, step % 2);
+        let counts = after(all.counts[from], bit);
+        let mut to = 0;
+        while to < known
+            && !(all.counts[to][0] == counts[0] && all.counts[to][1] == counts[1] && last_bits[to] == bit)
+        {
+            to += 1;
+        }
+        (all.counts[to], last_bits[to], all.next[from][bit]) = (counts, bit, to as u8);
+        known += (to == known) as usize;
+        step += 1;
+    }
+    all
+};
+
+/// A check byte, then the histories of the 15 nodes of a half byte.
+pub type Slot = [u8; 16];
+/// A context may take any slot of one cache line.
+const WAYS: usize = 4;
+
+fn slot_count(length: usize, contexts: usize) -> usize {
+    (length * contexts).next_power_of_two().clamp(1 << 12, if contexts > 8 { 1 << 24 } else { 1 << 22 })
+}
+
+pub fn memory(length: usize, contexts: usize) -> usize {
+    slot_count(length, contexts) * size_of::<Slot>()
+}
+
+pub struct Table {
+    bytes: Vec<u8>,
+    /// Where the first whole cache line starts.
+    start: usize,
+    line_bits: u32,
+}
+
+/// Where a slot starts in the table.
+#[derive(Clone, Copy, Default)]
+pub struct Place(usize);
+
+impl Table {
+    const LINE: usize = WAYS * size_of::<Slot>();
+
+    pub fn new(length: usize, contexts: usize) -> Self {
+        let bytes: Vec<u8> = random_access_table(memory(length, contexts) + Self::LINE);
+        let start = bytes.as_ptr().addr().wrapping_neg() % Self::LINE;
+        Self { bytes, start, line_bits: (slot_count(length, contexts) / WAYS).ilog2() }
+    }
+
+    #[inline(always)]
+    fn line(&self, hash: u64) -> usize {
+        self.start + (hash >> (64 - self.line_bits)) as usize * Self::LINE
+    }
+
+    #[inline(always)]
+    pub fn fetch(&self, hash: u64) {
+        prefetch(&self.bytes, self.line(hash));
+    }
+
+    /// The slot of a context. A new one takes that of the least used in its line.
+    #[inline(always)]
+    pub fn find(&mut self, hash: u64) -> Place {
+        let (line, check) = (self.line(hash), (hash >> 24) as u8);
+        let slots: &mut [Slot] = self.bytes[line..line + Self::LINE].as_chunks_mut().0;
+        let rank = |way: usize| {
+            if slots[way][0] == check { way } else { (usize::from(slots[way][1]) + 1) * WAYS + way }
+        };
+        let best = rank(0).min(rank(1)).min(rank(2).min(rank(3)));
+        let kept = u128::from_le_bytes(slots[best % WAYS]);
+        slots[best % WAYS] = std::hint::select_unpredictable(best < WAYS, kept, check.into()).to_le_bytes();
+        Place(line + best % WAYS * size_of::<Slot>())
+    }
+
+    /// `node` is a one, then the bits of the half byte so far.
+    #[inline(always)]
+    pub fn history(&mut self, place: Place, node: usize) -> &mut u8 {
+        &mut self.bytes[place.0 + node]
+    }
+}

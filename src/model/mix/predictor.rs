@@ -1,0 +1,163 @@
+//! From contexts to the chance of a bit.
+//!
+//! Each context's history is mapped to the probability that has followed that history so far. Three
+//! mixers, each with weights chosen by a different view, weigh those, and a fourth weighs the three.
+
+use super::contexts::Contexts;
+use super::history::{HISTORIES, Place, Table};
+use super::matcher::Matcher;
+use crate::codec::arithmetic::BitCoder;
+use crate::model::mixing::{Counter, Mixer, log_scale, scramble, squash, stretch};
+
+/// Where each mixer's sets of weights start: by the byte so far, by the last byte, and by how much is known.
+const SETS: [usize; 4] = [0, 256, 512, 512 + 7 * 16];
+/// Once a match is this long, whole bytes are coded as one bit each until it fails.
+const SURE_MATCH: usize = 1500;
+
+/// `INPUTS` has room for two for each context and four more.
+pub struct Predictor<const CONTEXTS: usize, const INPUTS: usize> {
+    contexts: Contexts,
+    matcher: Matcher,
+    table: Table,
+    hashes: [u64; CONTEXTS],
+    /// For each context and history, the chance of a one.
+    outcomes: Box<[[Counter; 256]; CONTEXTS]>,
+    order1: Vec<Counter>,
+    /// How often the match model is right, by its length and its recent misses.
+    trust: [Counter; 256],
+    sure_match: Counter,
+    mixers: Mixer<INPUTS>,
+    judge: Mixer<4>,
+    /// Weights move fast at first.
+    rate: i32,
+}
+
+impl<const CONTEXTS: usize, const INPUTS: usize> Predictor<CONTEXTS, INPUTS> {
+    pub fn new(length: usize) -> Self {
+        let outcomes = HISTORIES.counts.map(|[zeros, ones]| {
+            let (zeros, ones) = (u32::from(zeros), u32::from(ones));
+            Counter::starting_at(((3 * ones + 1) * 65535 / (3 * (zeros + ones) + 2)) as u16, 4)
+        });
+        Self {
+            contexts: Contexts::new(),
+            matcher: Matcher::new(length),
+            table: Table::new(length, CONTEXTS),
+            hashes: std::array::from_fn(|index| scramble(index as u64 + 1)),
+            outcomes: Box::new([outcomes; CONTEXTS]),
+            order1: vec![Counter::default(); 1 << 16],
+            trust: [Counter::starting_at(50_000, 1); 256],
+            sure_match: Counter::starting_at(65_000, 200),
+            mixers: Mixer::new(SETS[3], 170 / CONTEXTS as i32),
+            judge: Mixer::new(256, 33),
+            rate: 60,
+        }
+    }
+
+    /// `past` has grown by the byte just coded.
+    #[inline(always)]
+    pub fn advance(&mut self, past: &[u8]) {
+        self.matcher.advance(past);
+        self.contexts.advance(past);
+        let hashes = self.contexts.hashes(self.matcher.expected);
+        for (index, hash) in self.hashes.iter_mut().enumerate() {
+            *hash = scramble(hashes[index].wrapping_mul(31).wrapping_add(index as u64 + 1));
+            self.table.fetch(*hash);
+        }
+        self.rate = 6 + (54 << 14) / (past.len() as i32 + (1 << 14));
+    }
+
+    #[inline(always)]
+    pub fn code_byte(&mut self, coder: &mut impl BitCoder, byte: u8) -> u8 {
+        if let Some(expected) = self.matcher.expected.filter(|_| self.matcher.length >= SURE_MATCH) {
+            let holds = coder.code_bit(byte == expected, self.sure_match.chance().max(1));
+            self.sure_match.learn(holds, 1023);
+            if holds {
+                return expected;
+            }
+            self.matcher.expected = None;
+        }
+        let (mut partial, mut places) = (1, [Place::default(); CONTEXTS]);
+        for half in [byte >> 4, byte & 15] {
+            if partial > 1 {
+                for hash in &mut self.hashes {
+                    *hash = hash.wrapping_add(partial as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+                    self.table.fetch(*hash);
+                }
+            }
+            for (place, &hash) in places.iter_mut().zip(&self.hashes) {
+                *place = self.table.find(hash);
+            }
+            let mut node = 1;
+            for shift in (0..4).rev() {
+                let bit = usize::from(self.code_bit(coder, half >> shift & 1 == 1, &places, node, partial));
+                (node, partial) = (2 * node + bit, 2 * partial + bit);
+            }
+        }
+        partial as u8
+    }
+
+    /// `partial` is a one, then the bits of the byte so far; `node` is the same for its current half.
+    #[inline(always)]
+    fn code_bit(
+        &mut self,
+        coder: &mut impl BitCoder,
+        bit: bool,
+        places: &[Place; CONTEXTS],
+        node: usize,
+        partial: usize,
+    ) -> bool {
+        let (mut inputs, mut histories, mut known) = ([0; INPUTS], [0; CONTEXTS], 0);
+        for index in 0..CONTEXTS {
+            histories[index] = usize::from(*self.table.history(places[index], node));
+            let chance = self.outcomes[index][histories[index]].chance();
+            let is_known = i32::from(histories[index] != 0);
+            inputs[2 * index] = stretch(chance) * is_known;
+            inputs[2 * index + 1] = ((i32::from(chance) - 32768) >> 6) * is_known;
+            known += if (1..6).contains(&index) { is_known as usize } else { 0 };
+        }
+        let last = self.contexts.latest as u8 as usize;
+        let remaining = 7 - partial.ilog2();
+        let expected = self
+            .matcher
+            .expected
+            .map(|byte| (256 + usize::from(byte)) >> remaining)
+            .filter(|bits| bits >> 1 == partial);
+        let length_class = (log_scale(self.matcher.length as u64) as usize).min(31);
+        let trust = length_class << 3 | self.matcher.misses.min(7);
+        let sign = expected.map_or(0, |bits| 2 * (bits & 1) as i32 - 1);
+        inputs[INPUTS - 4] = sign * self.trust[trust].logit();
+        inputs[INPUTS - 3] = sign * ((i32::from(self.trust[trust].chance()) - 32768) >> 6);
+        inputs[INPUTS - 2] = self.order1[last << 8 | partial].logit();
+        inputs[INPUTS - 1] = 256;
+
+        let match_class = expected.map_or(0, |_| 1 + length_class / 5);
+        let sets = [
+            SETS[0] + partial,
+            SETS[1] + last,
+            SETS[2] + (known * 8 + match_class) * 2 + usize::from(partial == 1),
+        ];
+        let mut opinions = [0; 4];
+        for (opinion, set) in opinions.iter_mut().zip(sets) {
+            *opinion = self.mixers.mix(set, &inputs);
+        }
+        let chance = squash(self.judge.mix(partial, &opinions));
+        let bit = coder.code_bit(bit, chance);
+
+        // A bit that was all but certain has nothing to teach the mixers.
+        if (if bit { !chance } else { chance }) > 64 {
+            self.judge.learn(partial, &opinions, chance, bit, 2);
+            for (opinion, set) in opinions.into_iter().zip(sets) {
+                self.mixers.learn(set, &inputs, squash(opinion), bit, self.rate);
+            }
+        }
+        for index in 0..CONTEXTS {
+            self.outcomes[index][histories[index]].learn(bit, 1023);
+            *self.table.history(places[index], node) = HISTORIES.next[histories[index]][usize::from(bit)];
+        }
+        self.order1[last << 8 | partial].learn(bit, 255);
+        if let Some(bits) = expected {
+            self.trust[trust].learn(bits & 1 == usize::from(bit), 1023);
+        }
+        bit
+    }
+}

@@ -1,0 +1,146 @@
+//! The ppm model: prediction by partial matching.
+//!
+//! A byte is looked for in the longest context that has come before. If it is new there, an escape
+//! leads to the next shorter one, in which the bytes already ruled out are excluded. How likely an
+//! escape is, is itself learnt, from what the context looks like.
+
+mod trie;
+
+use self::trie::{ContextId, Trie};
+use super::mixing::{Panel, log_scale};
+use super::{Level, Method, Order, Plan, calls};
+use crate::bits::cpu::accelerated;
+use crate::codec::arithmetic::{BitCoder, RangeDecoder, RangeEncoder, Text};
+use crate::error::{Corrupt, Decoded};
+
+/// Unless it is given, the order rises with the level. It is six at the default.
+fn order_at(level: Level) -> Order {
+    Order::new([3, 4, 6, 6, 7, 8, 10, 12, 16][level.count() - 1]).expect("orders in range")
+}
+
+pub fn memory(length: usize, _: Level) -> usize {
+    (1 << 20) + length + length.saturating_mul(400).min(trie::MAX_MEMORY)
+}
+
+pub fn encode(bytes: &[u8], plan: &Plan, out: &mut Vec<u8>) {
+    let (bytes, order) = (calls::filter(bytes, out), plan.settings.order.unwrap_or(order_at(plan.level)));
+    out.push(order.get() as u8);
+    RangeEncoder::run(out, |coder| code(coder, &bytes[..], order));
+}
+
+pub fn decode(_: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
+    calls::restore(coded, bytes, |mut reader, bytes| {
+        let order = Order::new(reader.byte()?).map_err(|_| Corrupt("the ppm order is not from 1 to 16"))?;
+        code(&mut RangeDecoder::new(reader.rest()), bytes, order)
+    })
+}
+
+fn code(coder: &mut impl BitCoder, mut text: impl Text, order: Order) -> Decoded {
+    accelerated(
+        #[inline(always)]
+        || {
+            let mut model = Ppm::new(order, text.bytes().len());
+            for at in 0..text.bytes().len() {
+                model.code_byte(coder, &mut text, at)?;
+            }
+            coder.check()
+        },
+    )
+}
+
+struct Ppm {
+    trie: Trie,
+    context: ContextId,
+    escapes: Panel<3>,
+    /// For each byte, one more than the last position at which it was ruled out.
+    excluded_at: [u32; 256],
+    /// A bit for each of the latest bytes: whether the first context had it.
+    successes: usize,
+    previous: u8,
+}
+
+impl Ppm {
+    fn new(order: Order, length: usize) -> Self {
+        let escapes = Panel::new([(3 << 14, 1023), (3 << 14, 1023), (3 << 16, 255)], 3 * 17, 5);
+        Self {
+            trie: Trie::new(order, length),
+            context: Trie::ROOT,
+            escapes,
+            excluded_at: [0; 256],
+            successes: 0,
+            previous: 0,
+        }
+    }
+
+    #[inline(always)]
+    fn code_byte<C: BitCoder>(&mut self, coder: &mut C, text: &mut impl Text, at: usize) -> Decoded {
+        let (byte, stamp) = (text.bytes()[at], at as u32 + 1);
+        let (mut id, mut excluded) = (self.context, 0);
+        loop {
+            let entries = self.trie.entries(id);
+            if entries.len() > excluded {
+                let weight = |entry: &trie::Entry| {
+                    if self.excluded_at[usize::from(entry.byte)] == stamp {
+                        0
+                    } else {
+                        u32::from(entry.weight)
+                    }
+                };
+                let (mut total, mut found) = (0, None);
+                for (index, entry) in entries.iter().enumerate() {
+                    if !C::DECODES && entry.byte == byte {
+                        found = Some((index, total));
+                    }
+                    total += weight(entry);
+                }
+                let (contexts, set) = self.escape_contexts(id, excluded, total);
+                if id == Trie::ROOT || !self.escapes.code(coder, found.is_none(), contexts, set) {
+                    if total == 0 {
+                        break;
+                    }
+                    let is_certain = entries.len() == 1;
+                    if C::DECODES {
+                        let (part, mut end) = (if is_certain { 0 } else { coder.next_part(total) }, 0);
+                        let index = entries.iter().position(|entry| {
+                            end += weight(entry);
+                            end > part
+                        });
+                        found = index.map(|index| (index, end - weight(&entries[index])));
+                    }
+                    let Some((index, start)) = found else { break };
+                    if !is_certain {
+                        coder.code_parts(start, entries[index].weight.into(), total);
+                    }
+                    self.previous = entries[index].byte;
+                    self.successes = self.successes << 1 | usize::from(excluded == 0);
+                    text.settle(at, self.previous);
+                    self.context = self.trie.learn(self.context, id, index, total, text.bytes(), at);
+                    return coder.check();
+                }
+                entries.iter().for_each(|entry| self.excluded_at[usize::from(entry.byte)] = stamp);
+                excluded = entries.len();
+            } else if id == Trie::ROOT {
+                break;
+            }
+            id = self.trie.shorter(id);
+        }
+        Err(Corrupt("an escape rules out every byte"))
+    }
+
+    #[inline(always)]
+    fn escape_contexts(&self, id: ContextId, excluded: usize, total: u32) -> ([usize; 3], usize) {
+        let (entries, order) = (self.trie.entries(id), self.trie.order(id));
+        let class = |count: usize| (log_scale(count as u64) as usize / 2).min(15);
+        let (open, weight) = (entries.len() - excluded, (log_scale(total.into()) as usize).min(63));
+        let more_below = class(self.trie.entries(self.trie.shorter(id)).len().saturating_sub(entries.len()));
+        let kind = if excluded > 0 { 2 } else { usize::from(open > 1) };
+        let likeliest = if kind == 2 { class(excluded) } else { usize::from(entries[0].byte) };
+        let contexts = [
+            ((kind << 6 | weight) << 4 | class(open)) << 4 | more_below,
+            (((kind << 5 | (weight / 2)) << 3 | order.min(7)) << 3 | (class(open) / 2)) << 3
+                | self.successes & 7,
+            (kind << 8 | usize::from(self.previous)) << 8 | likeliest,
+        ];
+        (contexts, kind * 17 + order)
+    }
+}
