@@ -49,3 +49,7 @@ pub mod internal {
     pub use crate::model::{Coding, Level, MAX_DECODING_MEMORY, Order, RiceSettings, Settings};
     pub use crate::report::RoundTrip;
 }
+
+pub(crate) fn tune(i: usize, d: i32) -> i32 {
+    std::env::var(format!("T{i}")).map_or(d, |v| v.parse().unwrap())
+} //TUNE

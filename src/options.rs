@@ -4,7 +4,7 @@ use std::io::Write;
 use std::num::NonZero;
 
 use crate::bounded::Bounded;
-use crate::container::{self, Encoder, Resources, Source};
+use crate::container::{self, Encoder, Resources};
 use crate::error::{Error, Result};
 use crate::model::sample::SampleType;
 use crate::model::{Method, Model, Settings};
@@ -118,7 +118,7 @@ impl<W: Write> Encoder<W> {
 pub fn compress(original: &[u8], options: &Options) -> Result<Vec<u8>> {
     let threads = NonZero::new(options.threads.unwrap_or(1)).unwrap_or_else(Resources::all_cores);
     let (mut out, resources) = (Vec::new(), Resources { threads, ..Resources::ONE_THREAD });
-    container::compress(&mut Source::new(original), &mut out, &options.checked()?, resources)?;
+    container::compress_slice(original, &mut out, &options.checked()?, resources)?;
     Ok(out)
 }
 
@@ -134,6 +134,6 @@ pub fn compress(original: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// ```
 pub fn decompress(compressed: &[u8]) -> Result<Vec<u8>> {
     let mut out = Vec::new();
-    container::decompress(&mut Source::new(compressed), &mut out, Resources::ONE_THREAD)?;
+    container::decompress_slice(compressed, &mut out, Resources::ONE_THREAD)?;
     Ok(out)
 }

@@ -76,36 +76,46 @@ impl InstructionSet {
     }
 }
 
-/// Runs portable code compiled for the active instruction set.
+/// Runs portable code, compiled for AVX2 where the active set has that.
 ///
 /// Only what is inlined gains, so mark the closure and its hot callees `#[inline(always)]`.
 #[inline(always)]
 pub fn accelerated<R>(work: impl FnOnce() -> R) -> R {
-    match InstructionSet::active() {
-        #[cfg(target_arch = "x86_64")]
+    #[cfg(target_arch = "x86_64")]
+    if InstructionSet::active() >= InstructionSet::Avx2 {
         // SAFETY: the active set is one that the CPU supports.
-        InstructionSet::Avx512 => unsafe { with_avx512(work) },
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: as above.
-        InstructionSet::Avx2 => unsafe { with_avx2(work) },
-        _ => with_baseline(work),
+        return unsafe { work.with_avx2() };
+    }
+    work.with_baseline()
+}
+
+/// As methods of the closure these are compiled with its module, not all in one unit, which builds faster.
+trait Work<R>: FnOnce() -> R + Sized {
+    #[inline(never)]
+    fn with_baseline(self) -> R {
+        self()
+    }
+
+    /// # Safety
+    /// The CPU must support [`InstructionSet::Avx2`].
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+    unsafe fn with_avx2(self) -> R {
+        self()
     }
 }
 
-#[inline(never)]
-fn with_baseline<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
+impl<R, F: FnOnce() -> R> Work<R> for F {}
 
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
-
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,avx512vbmi,avx512vbmi2")]
-#[target_feature(enable = "bmi1,bmi2,lzcnt,popcnt")]
-fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
-    work()
+/// Returns `value`, and keeps the compiler from moving the work on it into vectors, where table
+/// lookups and serial chains are slower.
+#[inline(always)]
+#[allow(unused_mut, reason = "only some targets have the barrier")]
+pub fn scalar(mut value: u64) -> u64 {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: there is no instruction, so the register keeps its value.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
+    }
+    value
 }

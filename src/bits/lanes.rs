@@ -7,12 +7,15 @@
 //! The writer undoes the reader's steps, last round first, and so the reader walks the bytes backwards.
 //! Whatever the windows hold after the last round would be wasted; callers put data of their own there.
 
+use super::cpu::scalar;
 use super::{BitReader, BitWriter, Msb, low_bits};
 use crate::error::{Corrupt, Decoded};
 
 pub const LANES: usize = 64;
 /// The bytes that all windows hold together.
 pub const WINDOW_BYTES: usize = LANES * 8;
+/// So many lanes fit the registers, and are enough to hide the wait for a table.
+pub const GROUP: usize = 8;
 const USED_BITS: u32 = 3;
 const STATE_BYTES: usize = WINDOW_BYTES + LANES * USED_BITS as usize / 8;
 
@@ -91,25 +94,35 @@ impl<'a> LaneReader<'a> {
         Ok(Self { lanes, bytes, unread })
     }
 
-    /// Reads a round. `take(lane, bits)` gets the lane's next bits at the top of a word, and returns
-    /// in its low byte how many it took.
+    /// Reads a round, a group of lanes at a time. `take(first, bits)` gets the next bits of each lane
+    /// from `first` on at the top of a word, and shifts out what it takes, which is at most 55.
     #[inline(always)]
-    pub fn read_round(&mut self, mut take: impl FnMut(usize, u64) -> u32) -> Decoded {
-        let Lanes { windows, used } = &mut self.lanes;
-        for lane in 0..LANES {
-            used[lane] = used[lane].wrapping_add(take(lane, windows[lane] << (used[lane] & 63)) as u8);
+    pub fn read_round(&mut self, mut take: impl FnMut(usize, &mut [u64; GROUP])) -> Decoded {
+        let (start, mut unread) = (self.bytes.as_ptr(), self.unread);
+        let groups = self
+            .lanes
+            .windows
+            .as_chunks_mut::<GROUP>()
+            .0
+            .iter_mut()
+            .zip(self.lanes.used.as_chunks_mut::<GROUP>().0);
+        for (group, (windows, used)) in groups.enumerate().rev() {
+            // A window's last bit is never reached, so a one in its place counts the shifts.
+            let mut bits = [0; GROUP];
+            for lane in 0..GROUP {
+                bits[lane] = scalar(windows[lane] | 1) << (used[lane] & 63);
+            }
+            take(group * GROUP, &mut bits);
+            for lane in (0..GROUP).rev() {
+                let spent = scalar(bits[lane].trailing_zeros().into()) as u32;
+                unread = unread.checked_sub(spent as usize / 8).ok_or(Corrupt::ENDS_EARLY)?;
+                // SAFETY: `unread` only falls, and a whole state followed it at the start.
+                let word = u64::from_le_bytes(unsafe { start.add(unread).cast::<[u8; 8]>().read() });
+                windows[lane] = windows[lane] << (spent & 56) | word & low_bits(spent & 56);
+                used[lane] = spent as u8 & 7;
+            }
         }
-        let wanted = used.iter().map(|used| u16::from(used >> 3 & 7)).sum::<u16>();
-        self.unread = self.unread.checked_sub(usize::from(wanted)).ok_or(Corrupt::ENDS_EARLY)?;
-        let mut at = self.unread;
-        for lane in 0..LANES {
-            let refill = u32::from(used[lane] & 56);
-            // SAFETY: `at` stays at or below the old `unread`, which a whole state follows.
-            let word = u64::from_le_bytes(unsafe { self.bytes.as_ptr().add(at).cast::<[u8; 8]>().read() });
-            windows[lane] = windows[lane] << refill | word & low_bits(refill);
-            at += refill as usize / 8;
-        }
-        *used = used.map(|used| used & 7);
+        self.unread = unread;
         Ok(())
     }
 

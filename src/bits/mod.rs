@@ -7,10 +7,15 @@ pub mod lanes;
 pub mod memory;
 mod reader;
 mod runs;
+mod selection;
+pub mod shorts;
+#[cfg(target_arch = "x86_64")]
+pub mod vector;
 mod writer;
 
 pub use reader::BitReader;
 pub use runs::Unary;
+pub use selection::BitMover;
 pub use writer::BitWriter;
 
 /// Which end of a byte is filled first.

@@ -206,7 +206,7 @@ fn decompress(
             range.check_within(length.load(Relaxed))?;
         }
         (Extent::Whole | Extent::WholeOrAsItIs, Ok(_)) => {
-            drop(job.recipe.decompress(&mut source, output, resources)?)
+            job.recipe.decompress(&mut source, output, resources)?;
         }
     }
     Ok(())

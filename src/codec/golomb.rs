@@ -7,7 +7,7 @@
 use crate::bits::bytes::{ByteReader, write_varint};
 use crate::bits::cpu::accelerated;
 use crate::bits::integer::TruncatedBinary;
-use crate::bits::{BitReader, BitWriter, Unary, low_bits};
+use crate::bits::{BitMover, BitReader, BitWriter, Unary, low_bits};
 use crate::bounded::Bounded;
 use crate::error::{Corrupt, Decoded, require};
 
@@ -42,20 +42,26 @@ pub fn encode(values: &[u32], fixed: Option<Divisor>, out: &mut Vec<u8>) {
         #[inline(always)]
         || {
             let mut writer = BitWriter::new(out);
-            let mut rung = 0;
+            let (mover, mut rung) = (BitMover::new(), 0);
             let (stretches, rest) = values.as_chunks::<STRETCH>();
             for stretch in stretches {
-                encode_stretch(stretch, fixed, &mut rung, &mut writer);
+                encode_stretch(stretch, fixed, mover, &mut rung, &mut writer);
             }
             if !rest.is_empty() {
-                encode_stretch(rest, fixed, &mut rung, &mut writer);
+                encode_stretch(rest, fixed, mover, &mut rung, &mut writer);
             }
         },
     );
 }
 
 #[inline(always)]
-fn encode_stretch(values: &[u32], fixed: Option<Divisor>, rung: &mut i32, writer: &mut BitWriter) {
+fn encode_stretch(
+    values: &[u32],
+    fixed: Option<Divisor>,
+    mover: BitMover,
+    rung: &mut i32,
+    writer: &mut BitWriter,
+) {
     let sum: u64 = values.iter().copied().map(u64::from).sum();
     let divisor = match fixed {
         Some(divisor) => divisor.get(),
@@ -89,7 +95,7 @@ fn encode_stretch(values: &[u32], fixed: Option<Divisor>, rung: &mut i32, writer
         }
     }
     writer.write_fields(shorts, code.short_bits);
-    writer.write(gather_bits(last_bits, is_long).into(), is_long.count_ones());
+    writer.write(mover.gather(last_bits, is_long).into(), is_long.count_ones());
 }
 
 #[inline(always)]
@@ -106,28 +112,6 @@ fn divide(values: &[u32], divisor: u32, sum: u64, quotients: &mut [u32]) {
     }
 }
 
-/// The bits of `bits` that `places` selects, moved together at the low end.
-#[inline(always)]
-fn gather_bits(bits: u32, mut places: u32) -> u32 {
-    let (mut gathered, mut count) = (0, 0);
-    while places != 0 {
-        gathered |= (bits >> places.trailing_zeros() & 1) << count;
-        (places, count) = (places & (places - 1), count + 1);
-    }
-    gathered
-}
-
-/// The reverse of [`gather_bits`].
-#[inline(always)]
-fn scatter_bits(mut gathered: u32, mut places: u32) -> u32 {
-    let mut bits = 0;
-    while places != 0 {
-        bits |= (gathered & 1) << places.trailing_zeros();
-        (places, gathered) = (places & (places - 1), gathered >> 1);
-    }
-    bits
-}
-
 pub fn decode(coded: &[u8], values: &mut [u32]) -> Decoded {
     let mut header = ByteReader::new(coded);
     let fixed = match header.varint()? {
@@ -138,12 +122,12 @@ pub fn decode(coded: &[u8], values: &mut [u32]) -> Decoded {
         #[inline(always)]
         || {
             let mut reader = BitReader::new(header.rest());
-            let mut rung = 0;
+            let (mover, mut rung) = (BitMover::new(), 0);
             let (stretches, rest) = values.as_chunks_mut::<STRETCH>();
             for stretch in stretches {
-                decode_stretch(&mut reader, fixed, &mut rung, stretch)?;
+                decode_stretch(&mut reader, fixed, mover, &mut rung, stretch)?;
             }
-            if rest.is_empty() { Ok(()) } else { decode_stretch(&mut reader, fixed, &mut rung, rest) }
+            if rest.is_empty() { Ok(()) } else { decode_stretch(&mut reader, fixed, mover, &mut rung, rest) }
         },
     )
 }
@@ -152,6 +136,7 @@ pub fn decode(coded: &[u8], values: &mut [u32]) -> Decoded {
 fn decode_stretch(
     reader: &mut BitReader,
     fixed: Option<Divisor>,
+    mover: BitMover,
     rung: &mut i32,
     values: &mut [u32],
 ) -> Decoded {
@@ -179,7 +164,7 @@ fn decode_stretch(
         .iter()
         .zip(0..)
         .fold(0u32, |set, (&short, index)| set | u32::from(short >= code.short_values) << index);
-    let last_bits = scatter_bits(reader.read(is_long.count_ones()) as u32, is_long);
+    let last_bits = mover.scatter(reader.read(is_long.count_ones()) as u32, is_long);
     for ((value, &short), index) in values.iter_mut().zip(&*shorts).zip(0..) {
         let remainder = if short < code.short_values {
             short

@@ -13,5 +13,3 @@ pub mod lzw;
 pub mod rice;
 mod segments;
 pub mod tunstall;
-#[cfg(target_arch = "x86_64")]
-pub mod vector;

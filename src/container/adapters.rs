@@ -2,10 +2,10 @@
 
 use std::io::{self, Read, Write};
 
-use super::Source;
 use super::block::Unpacking;
 use super::reader::Walker;
 use super::writer::{FrameWriter, Packing};
+use super::{Buffer, Source};
 use crate::error::{Error, Result};
 use crate::model::Settings;
 use crate::model::detect::Scanner;
@@ -28,7 +28,8 @@ pub struct Encoder<W: Write> {
     frame: FrameWriter<W>,
     settings: Settings,
     scanner: Scanner,
-    chunk: Packing,
+    chunk: Buffer,
+    packing: Packing,
     filled: usize,
     /// After a failure part of a block may be missing, so the frame must never get its end mark.
     failed: bool,
@@ -40,7 +41,8 @@ impl<W: Write> Encoder<W> {
             frame: FrameWriter::new(out, &settings),
             settings,
             scanner: Scanner::default(),
-            chunk: Packing::default(),
+            chunk: Buffer::default(),
+            packing: Packing::default(),
             filled: 0,
             failed: false,
         }
@@ -57,11 +59,11 @@ impl<W: Write> Encoder<W> {
             return Err(Error::Write(io::Error::other("an earlier write failed")));
         }
         if self.filled > 0 {
-            self.chunk.original.set_length(self.filled);
-            self.chunk.scan(&mut self.scanner, &self.settings);
-            self.chunk.encode(&self.settings)?;
-            self.frame.write_blocks(&self.chunk)?;
-            self.chunk.offset += std::mem::take(&mut self.filled) as u64;
+            self.chunk.set_length(self.filled);
+            self.packing.scan(&self.chunk, &mut self.scanner, &self.settings);
+            self.packing.encode(&self.chunk, &self.settings)?;
+            self.frame.write_blocks(&self.chunk, &self.packing)?;
+            self.packing.offset += std::mem::take(&mut self.filled) as u64;
         }
         self.failed = false;
         Ok(())
@@ -74,8 +76,8 @@ impl<W: Write> Write for Encoder<W> {
         if self.filled == chunk_size || self.failed {
             self.write_chunk()?;
         }
-        self.chunk.original.set_length(chunk_size);
-        let count = (&mut self.chunk.original[self.filled..]).write(bytes)?;
+        self.chunk.set_length(chunk_size);
+        let count = (&mut self.chunk[self.filled..]).write(bytes)?;
         self.filled += count;
         Ok(count)
     }

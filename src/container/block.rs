@@ -3,7 +3,7 @@
 use super::Buffer;
 use super::pipeline::Demand;
 use crate::bits::bytes::{ByteReader, write_varint};
-use crate::error::{Corrupt, Error, Result, require};
+use crate::error::{Corrupt, Decoded, Error, Result, require};
 use crate::model::{Coding, MAX_BLOCK_SIZE};
 
 /// What a block says about itself. The index repeats it.
@@ -54,6 +54,16 @@ impl BlockHeader {
         Ok(Self { coding, original_length, coded_length, checksum: reader.u32()? })
     }
 
+    /// Fills `original`, which has the stated length, and checks it.
+    pub fn decode(&self, coded: &[u8], original: &mut [u8]) -> Decoded {
+        self.coding.decode(coded, original)?;
+        self.check(coded, original)
+    }
+
+    fn check(&self, coded: &[u8], original: &[u8]) -> Decoded {
+        require(checksum(self.coding, coded, original) == self.checksum, "the block there fails its checksum")
+    }
+
     /// What decoding takes.
     pub fn demand(&self) -> Demand {
         let bytes = self.original_length;
@@ -85,14 +95,12 @@ pub struct Unpacking {
 impl Unpacking {
     /// Decodes `coded` and checks the result.
     pub fn decode(&mut self) -> Result<()> {
-        let BlockHeader { coding, original_length, checksum: expected, .. } = self.header;
-        if coding != Coding::Stored {
-            self.decoded.clear();
-            self.decoded.set_length(original_length);
-            coding.decode(&self.coded, &mut self.decoded).map_err(|cause| cause.at(self.position))?;
+        if self.header.coding == Coding::Stored {
+            return self.header.check(&self.coded, &self.coded).map_err(|cause| cause.at(self.position));
         }
-        let intact = checksum(coding, &self.coded, self.original()) == expected;
-        require(intact, "the block there fails its checksum").map_err(|cause| cause.at(self.position))
+        self.decoded.clear();
+        self.decoded.set_length(self.header.original_length);
+        self.header.decode(&self.coded, &mut self.decoded).map_err(|cause| cause.at(self.position))
     }
 
     /// Valid once [`decode`](Self::decode) has succeeded.

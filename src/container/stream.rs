@@ -6,7 +6,7 @@ use super::block::Unpacking;
 use super::pipeline::{self, Demand, Resources};
 use super::reader::Walker;
 use super::writer::{FrameWriter, Packing};
-use super::{Entry, Source};
+use super::{Buffer, Entry, Source};
 use crate::error::{Error, Result};
 use crate::model::Settings;
 use crate::model::detect::Scanner;
@@ -20,14 +20,18 @@ pub fn compress(
 ) -> Result<()> {
     let chunk_size = settings.chunk_size();
     let (mut frame, mut scanner) = (FrameWriter::new(out, settings), Scanner::default());
-    let read = |chunk: &mut Packing| {
-        chunk.offset = source.position();
-        source.read_up_to(chunk_size, &mut chunk.original)?;
-        chunk.scan(&mut scanner, settings);
-        let bytes = chunk.original.len();
-        Ok((bytes > 0).then(|| Demand { bytes, memory: settings.memory(bytes) }))
+    let read = |(chunk, packing): &mut (Buffer, Packing)| {
+        packing.offset = source.position();
+        source.read_up_to(chunk_size, chunk)?;
+        packing.scan(chunk, &mut scanner, settings);
+        Ok((!chunk.is_empty()).then(|| Demand { bytes: chunk.len(), memory: settings.memory(chunk.len()) }))
     };
-    pipeline::run(resources, read, |chunk| chunk.encode(settings), |chunk| frame.write_blocks(chunk))?;
+    pipeline::run(
+        resources,
+        read,
+        |(chunk, packing)| packing.encode(chunk, settings),
+        |(chunk, packing)| frame.write_blocks(chunk, packing),
+    )?;
     frame.finish().map(drop)
 }
 

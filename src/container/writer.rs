@@ -2,7 +2,6 @@
 
 use std::io::Write;
 
-use super::Buffer;
 use super::block::BlockHeader;
 use super::frame::{Footer, Place, Record, write_header};
 use crate::error::{Error, Result};
@@ -12,10 +11,9 @@ use crate::model::{Block, Coding, Settings};
 /// Anything shorter is gathered with its neighbours into one write.
 const DIRECT_WRITE: usize = 16 << 10;
 
-/// A chunk of input on its way to becoming blocks.
+/// The blocks that a chunk of input becomes. Every call must be given the same chunk.
 #[derive(Default)]
 pub struct Packing {
-    pub original: Buffer,
     /// Where the chunk starts in the input.
     pub offset: u64,
     coded: Vec<u8>,
@@ -25,26 +23,26 @@ pub struct Packing {
 
 impl Packing {
     /// Must see every chunk of a stream, in order.
-    pub fn scan(&mut self, scanner: &mut Scanner, settings: &Settings) {
+    pub fn scan(&mut self, chunk: &[u8], scanner: &mut Scanner, settings: &Settings) {
         if settings.detects_content() {
-            scanner.scan(&self.original, &mut self.pieces);
+            scanner.scan(chunk, &mut self.pieces);
         }
     }
 
-    pub fn encode(&mut self, settings: &Settings) -> Result<()> {
-        settings.check_samples(&self.original, self.offset)?;
+    pub fn encode(&mut self, chunk: &[u8], settings: &Settings) -> Result<()> {
+        settings.check_samples(chunk, self.offset)?;
         self.coded.clear();
-        let blocks = settings.encode_chunk(&self.original, &self.pieces, &mut self.coded);
+        let blocks = settings.encode_chunk(chunk, &self.pieces, &mut self.coded);
         let header = |block: &Block| {
-            BlockHeader::new(block.coding, self.payload(block), &self.original[block.original.clone()])
+            BlockHeader::new(block.coding, self.payload(chunk, block), &chunk[block.original.clone()])
         };
         self.blocks = blocks.into_iter().map(|block| (header(&block), block)).collect();
         Ok(())
     }
 
-    fn payload(&self, block: &Block) -> &[u8] {
+    fn payload<'a>(&'a self, chunk: &'a [u8], block: &Block) -> &'a [u8] {
         if block.coding == Coding::Stored {
-            &self.original[block.original.clone()]
+            &chunk[block.original.clone()]
         } else {
             &self.coded[block.coded.clone()]
         }
@@ -66,9 +64,9 @@ impl<W: Write> FrameWriter<W> {
         Self { out, pending, place: Place::FIRST, blocks: 0, index: Vec::new() }
     }
 
-    pub fn write_blocks(&mut self, chunk: &Packing) -> Result<()> {
-        for (header, block) in &chunk.blocks {
-            let bytes = chunk.payload(block);
+    pub fn write_blocks(&mut self, chunk: &[u8], packing: &Packing) -> Result<()> {
+        for (header, block) in &packing.blocks {
+            let bytes = packing.payload(chunk, block);
             let start = self.pending.len();
             Record::Block { header: *header, place: self.place }.write(&mut self.pending);
             header.write(&mut self.index);

@@ -119,6 +119,24 @@ impl Recipe {
         }
     }
 
+    /// Like [`compress`](Self::compress), but replaces the contents of `out`.
+    pub fn compress_slice(&self, original: &[u8], out: &mut Vec<u8>, resources: Resources) -> Result<()> {
+        if self.format == Format::Wring {
+            return container::compress_slice(original, out, &self.settings, resources);
+        }
+        out.clear();
+        self.compress(&mut Source::new(original), out, resources)
+    }
+
+    /// The reverse of [`compress_slice`](Self::compress_slice).
+    pub fn decompress_slice(&self, compressed: &[u8], out: &mut Vec<u8>, resources: Resources) -> Result<()> {
+        if self.format == Format::Wring {
+            return container::decompress_slice(compressed, out, resources);
+        }
+        out.clear();
+        self.decompress(&mut Source::new(compressed), out, resources).map(drop)
+    }
+
     /// The format to read `source` as: raw CCSDS if that was named, and otherwise whatever it is.
     pub fn format_of(&self, source: &mut Source<impl Read>) -> Result<Format> {
         if self.format == Format::Ccsds { Ok(self.format) } else { Format::recognise(source) }

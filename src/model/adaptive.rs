@@ -3,7 +3,7 @@
 //! A byte is two steps of the range coder, one for each half, which beats eight binary ones. Each step
 //! waits for a division, so a long block is cut into parts with their own models that advance together.
 
-use super::nibble::Nibbles;
+use super::nibble::Distribution;
 use super::{Method, Plan};
 use crate::bits::bytes::{ByteReader, write_section};
 use crate::bits::cpu::accelerated;
@@ -18,45 +18,43 @@ const CHECK_INTERVAL: usize = 4096;
 const TABLES_PER_CONTEXT: usize = 17;
 
 struct Predictor<const ORDER: usize> {
-    tables: Nibbles,
+    tables: Vec<Distribution>,
     history: u32,
     /// For order 2, whose tables are shared out by a hash: how many bits of it are dropped.
     hash_shift: u32,
 }
 
 impl<const ORDER: usize> Predictor<ORDER> {
+    #[inline(always)]
     fn new(length: usize) -> Self {
         let hash_bits = (2 * length).clamp(1 << 8, 1 << 17).ilog2();
-        let (tables, memory) = match ORDER {
-            0 => (TABLES_PER_CONTEXT, 96),
-            1 => (256 * TABLES_PER_CONTEXT, 96),
-            _ => (1 << hash_bits, 96),
-        };
-        Self { tables: Nibbles::new(tables, memory), history: 0, hash_shift: 32 - hash_bits }
+        let tables = if ORDER < 2 { TABLES_PER_CONTEXT << (8 * ORDER) } else { 1 << hash_bits };
+        Self { tables: vec![Distribution::UNIFORM; tables], history: 0, hash_shift: 32 - hash_bits }
     }
 
     /// `step` is zero for the high half, and one more than the high half for the low one.
     #[inline(always)]
-    fn table(&self, step: u8) -> usize {
+    fn table(&mut self, step: u8) -> &mut Distribution {
         let index = (self.history & ((1 << (8 * ORDER)) - 1)) * TABLES_PER_CONTEXT as u32 + u32::from(step);
-        (if ORDER < 2 { index } else { index.wrapping_mul(0x9E37_79B1) >> self.hash_shift }) as usize
+        &mut self.tables
+            [(if ORDER < 2 { index } else { index.wrapping_mul(0x9E37_79B1) >> self.hash_shift }) as usize]
     }
 
     #[inline(always)]
     fn encode(&mut self, byte: u8, encoder: &mut RangeEncoder) {
-        self.tables.encode(self.table(0), byte >> 4, encoder);
-        self.tables.encode(self.table(1 + (byte >> 4)), byte & 15, encoder);
+        self.table(0).encode(byte >> 4, encoder);
+        self.table(1 + (byte >> 4)).encode(byte & 15, encoder);
         self.history = self.history << 8 | u32::from(byte);
     }
 
     #[inline(always)]
     fn decode_high(&mut self, decoder: &mut RangeDecoder) -> u8 {
-        self.tables.decode(self.table(0), decoder)
+        self.table(0).decode(decoder)
     }
 
     #[inline(always)]
     fn decode_rest(&mut self, high: u8, decoder: &mut RangeDecoder) -> u8 {
-        let byte = high << 4 | self.tables.decode(self.table(1 + high), decoder);
+        let byte = high << 4 | self.table(1 + high).decode(decoder);
         self.history = self.history << 8 | u32::from(byte);
         byte
     }

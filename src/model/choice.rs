@@ -117,6 +117,9 @@ impl Settings {
             return is_told.then(|| Content::Samples(self.sample_plan(self.layout()), 0.0));
         };
         let general_cost = estimate::general_cost(bytes);
+        if std::env::var_os("DBG").is_some() {
+            eprintln!("{} {guess:?} {general_cost}", bytes.len())
+        } //DEBUG
         if !is_told && guess.cost > 1.1 * general_cost.min(6.8) {
             let is_noise =
                 glance.entropy() > NOISE && general_cost > NOISE && self.level() > Settings::DEFAULT_LEVEL;
@@ -130,6 +133,9 @@ impl Settings {
         let costs = plans.into_iter().map(|plan| (trial_cost(&bytes[guess.lead..], &plan), plan));
         let (cost, plan) = costs.min_by(|a, b| a.0.total_cmp(&b.0))?;
         let plan = Plan { margins: Margins { lead: guess.lead, trail: 0 }, ..plan };
+        if std::env::var_os("DBG").is_some() {
+            eprintln!("trial {cost} {:?}", plan.layout)
+        } //DEBUG
         (is_told || cost < 0.95 * general_cost).then_some(Content::Samples(plan, general_cost))
     }
 

@@ -70,10 +70,10 @@ pub fn far_repeats(bytes: &[u8]) -> f32 {
             recorded += STEP;
         }
         // Runs and short periods repeat everywhere, and the excerpts have counted those.
-        let is_repeat = |at: usize| {
-            key(latest[slot(key(at))] as usize) == key(at)
-                && (1..=8).all(|period| key(at - period) != key(at))
-        };
+        let is_lively =
+            |at: usize| bytes[at..at + 16].iter().zip(&bytes[at + 12..]).filter(|(a, b)| a != b).count() > 5;
+        let is_repeat =
+            |at: usize| bytes[latest[slot(key(at))] as usize..][..32] == bytes[at..at + 32] && is_lively(at);
         repeats += usize::from((start..start + STEP).any(is_repeat));
     }
     repeats as f32 / PLACES as f32

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::container::{Resources, Source};
+use crate::container::Resources;
 use crate::error::{Result, require};
 use crate::foreign::{Format, Recipe};
 
@@ -25,16 +25,15 @@ impl RoundTrip {
         let samples = (original.len() / recipe.settings.layout().sample.bytes()) as u64;
         let counted =
             Recipe { sample_count: (recipe.format == Format::Ccsds).then_some(samples), ..recipe.clone() };
-        let (mut compressed, mut decoded) = (Vec::new(), Vec::with_capacity(original.len()));
+        let (mut compressed, mut decoded) = (Vec::new(), vec![0; original.len()]);
         let (mut compress_time, mut decompress_time) = (Duration::MAX, Duration::MAX);
         let began = Instant::now();
         while compress_time == Duration::MAX || began.elapsed() < duration {
-            compressed.clear();
-            decoded.clear();
+            decoded.fill(0);
             let start = Instant::now();
-            recipe.compress(&mut Source::new(original), &mut compressed, resources)?;
+            recipe.compress_slice(original, &mut compressed, resources)?;
             let middle = Instant::now();
-            counted.decompress(&mut Source::new(&compressed[..]), &mut decoded, resources)?;
+            counted.decompress_slice(&compressed, &mut decoded, resources)?;
             (compress_time, decompress_time) =
                 (compress_time.min(middle - start), decompress_time.min(middle.elapsed()));
             require(decoded == original, "the round trip gave other bytes").map_err(|cause| cause.at(0))?;

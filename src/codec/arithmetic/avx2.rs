@@ -3,8 +3,8 @@
 use std::arch::x86_64::*;
 
 use super::lanes::{LANES, LaneDecoder, Slots};
+use crate::bits::vector::{load, store};
 use crate::codec::frequencies::TOTAL;
-use crate::codec::vector::{load, store};
 use crate::error::{Corrupt, Decoded};
 
 const WIDTH: usize = 8;
@@ -86,7 +86,7 @@ pub fn decode(decoder: &mut LaneDecoder, slots: &Slots, rows: &mut [[u8; LANES]]
     let last_slot = _mm256_set1_epi32(TOTAL as i32 - 1);
     for row in rows {
         // The steps are separate loops so that the eight long chains overlap.
-        let mut entries = [0u32; LANES];
+        let mut found = [0u32; LANES];
         for first in (0..LANES).step_by(WIDTH) {
             let (code, unit): (__m256i, _) =
                 (load(&codes[first..]), _mm256_srli_epi32::<12>(load(&ranges[first..])));
@@ -97,17 +97,26 @@ pub fn decode(decoder: &mut LaneDecoder, slots: &Slots, rows: &mut [[u8; LANES]]
             let above = _mm256_min_epu32(_mm256_cvtps_epi32(_mm256_add_ps(half, half)), last_slot);
             let product = _mm256_mullo_epi32(above, unit);
             let fits = _mm256_cmpeq_epi32(_mm256_max_epu32(product, code), code);
-            store(
-                &mut entries[first..],
-                _mm256_sub_epi32(_mm256_sub_epi32(above, _mm256_set1_epi32(1)), fits),
-            );
+            store(&mut found[first..], _mm256_sub_epi32(_mm256_sub_epi32(above, _mm256_set1_epi32(1)), fits));
         }
-        for (entry, symbol) in entries.iter_mut().zip(row) {
-            *entry = slots[*entry as usize % slots.len()];
-            *symbol = *entry as u8;
+        // Scalar loads beat the gather instruction on AMD cores, and on Intel's with current microcode.
+        let (found, mut entries) = (std::hint::black_box(&found), [last_slot; VECTORS]);
+        for (entry, found) in entries.iter_mut().zip(found.as_chunks::<WIDTH>().0) {
+            // SAFETY: a slot is at most the last, and is lowered only if its product is positive.
+            let slot = |lane: usize| unsafe { *slots.get_unchecked(found[lane] as usize) } as i32;
+            *entry =
+                _mm256_setr_epi32(slot(0), slot(1), slot(2), slot(3), slot(4), slot(5), slot(6), slot(7));
+        }
+        for (entries, symbols) in entries.as_chunks::<4>().0.iter().zip(row.chunks_mut(4 * WIDTH)) {
+            let symbol = |vector: usize| _mm256_and_si256(entries[vector], _mm256_set1_epi32(0xFF));
+            let packed = _mm256_packus_epi16(
+                _mm256_packus_epi32(symbol(0), symbol(1)),
+                _mm256_packus_epi32(symbol(2), symbol(3)),
+            );
+            store(symbols, _mm256_permutevar8x32_epi32(packed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)));
         }
         for first in (0..VECTORS).rev().map(|vector| WIDTH * vector) {
-            let (entry, unit) = (load(&entries[first..]), _mm256_srli_epi32::<12>(load(&ranges[first..])));
+            let (entry, unit) = (entries[first / WIDTH], _mm256_srli_epi32::<12>(load(&ranges[first..])));
             let code = _mm256_sub_epi32(
                 load(&codes[first..]),
                 _mm256_mullo_epi32(unit, _mm256_srli_epi32::<20>(entry)),

@@ -3,8 +3,8 @@
 use std::arch::x86_64::*;
 
 use super::lanes::{LANES, LaneDecoder, MIN_RANGE, Slots};
+use crate::bits::vector::{ByteTable, bytes_from, load, store};
 use crate::codec::frequencies::TOTAL;
-use crate::codec::vector::{ByteTable, bytes_from, load, store};
 use crate::error::{Corrupt, Decoded};
 
 const WIDTH: usize = 16;

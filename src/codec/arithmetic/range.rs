@@ -16,13 +16,13 @@ pub struct RangeEncoder {
     range: u64,
     /// Whether `low` has overflowed since the last word. The interval only shrinks, so it can once.
     carry: u32,
-    words: Vec<u32>,
+    words: Box<Words>,
 }
 
 impl Default for RangeEncoder {
     #[inline(always)]
     fn default() -> Self {
-        Self { low: 0, range: u64::MAX, carry: 0, words: Vec::new() }
+        Self { low: 0, range: u64::MAX, carry: 0, words: Box::default() }
     }
 }
 
@@ -51,36 +51,40 @@ impl RangeEncoder {
         self.carry += u32::from(overflow);
         self.range = range;
         if range < MIN_RANGE {
-            self.words = with_word(std::mem::take(&mut self.words), self.carry, (self.low >> 32) as u32);
+            self.words.push(self.carry, (self.low >> 32) as u32);
             (self.low, self.range, self.carry) = (self.low << 32, range << 32, 0);
         }
     }
 
     /// Appends the code. Of its last word, only the bytes up to the last that is not zero are written.
     #[inline(always)]
-    pub fn finish(self, out: &mut Vec<u8>) {
+    pub fn finish(mut self, out: &mut Vec<u8>) {
         // The roundest number inside the interval: it is at least 2^32 wide, so one more word is enough.
         let slack = (1 << self.range.ilog2()) - 1;
         let (raised, overflow) = self.low.overflowing_add(slack);
         let last = ((raised & !slack) >> 32) as u32;
-        let words = with_word(self.words, self.carry + u32::from(overflow), last);
-        out.extend(words.iter().flat_map(|word| word.to_be_bytes()));
+        self.words.push(self.carry + u32::from(overflow), last);
+        out.extend(self.words.0.iter().flat_map(|word| word.to_be_bytes()));
         out.truncate(out.len() - last.trailing_zeros() as usize / 8);
     }
 }
 
-/// Takes the vector by value, which keeps the rest of the encoder in registers.
-#[inline(never)]
-fn with_word(mut words: Vec<u32>, carry: u32, word: u32) -> Vec<u32> {
-    for earlier in words.iter_mut().rev() {
-        let overflow;
-        (*earlier, overflow) = earlier.overflowing_add(carry);
-        if !overflow {
-            break;
+/// Boxed in the encoder, which can then stay in registers.
+#[derive(Default)]
+struct Words(Vec<u32>);
+
+impl Words {
+    #[inline(always)]
+    fn push(&mut self, carry: u32, word: u32) {
+        for earlier in self.0.iter_mut().rev() {
+            let overflow;
+            (*earlier, overflow) = earlier.overflowing_add(carry);
+            if !overflow {
+                break;
+            }
         }
+        self.0.push(word);
     }
-    words.push(word);
-    words
 }
 
 /// Past the end of its bytes it reads zeros: call [`check`](Self::check) now and then, and at the end.
@@ -104,7 +108,7 @@ impl<'a> RangeDecoder<'a> {
     #[inline(always)]
     pub fn part(&mut self, total: u32) -> u32 {
         self.unit = self.range / u64::from(total);
-        (self.code / (self.unit.max(1))).min(u64::from(total) - 1) as u32
+        ((self.code / self.unit) as u32).min(total - 1)
     }
 
     /// Narrows to the run of parts that holds the one just found.

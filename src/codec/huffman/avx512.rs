@@ -9,7 +9,7 @@ use std::arch::x86_64::*;
 use super::table::ByteCode;
 use super::{MAX_LENGTH, ROUND, SYMBOLS_PER_LANE};
 use crate::bits::lanes::{LANES, LaneWriter, Lanes, WINDOW_BYTES};
-use crate::codec::vector::{ByteTable, bytes_from, load, store};
+use crate::bits::vector::{ByteTable, bytes_from, load, store};
 use crate::error::{Corrupt, Decoded};
 
 const EVEN_BYTES: u64 = 0x5555_5555_5555_5555;
@@ -158,9 +158,7 @@ pub fn decode(
 ) -> Decoded<usize> {
     assert!(unread + 64 <= bytes.len());
     let classifier = Classifier::new(code);
-    let mut by_rank = [0u8; 256];
-    by_rank.iter_mut().zip(&code.canonical.symbols).for_each(|(slot, &symbol)| *slot = symbol as u8);
-    let by_rank = ByteTable::new(&by_rank);
+    let by_rank = ByteTable::new(&code.by_rank());
     let low_bytes = bytes_from(|byte| 2 * byte);
     let spread: [__m512i; 4] = std::array::from_fn(|vector| bytes_from(|byte| 2 * (8 * vector + byte / 8)));
     let plane_pairs = [3, 1].map(|upper| words_from(|word| word % 16 * 4 + upper - word / 16));

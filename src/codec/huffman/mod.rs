@@ -5,6 +5,8 @@
 //! only their alignment, about 50 bytes, and a short input is all tail.
 
 #[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
 mod avx512;
 mod grouped;
 mod rounds;

@@ -104,6 +104,12 @@ impl Table {
 }
 
 impl ByteCode {
+    /// The symbols in the order of their codewords.
+    #[cfg(target_arch = "x86_64")]
+    pub fn by_rank(&self) -> [u8; 256] {
+        std::array::from_fn(|rank| self.canonical.symbols.get(rank).map_or(0, |&symbol| symbol as u8))
+    }
+
     pub fn codewords(&self) -> [u8; 256] {
         let mut codewords = [0; 256];
         self.canonical.for_each(|symbol, codeword, _| codewords[symbol] = codeword as u8);

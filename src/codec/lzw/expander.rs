@@ -11,14 +11,58 @@ use crate::error::{Corrupt, Decoded, require};
 
 const PIECE: usize = 12;
 
+/// From the low end: the bytes after the last whole multiple of [`PIECE`] that leaves at least one, the
+/// length in 16 bits, and the code for everything before those bytes. One number, so that it is never
+/// written in parts and then read whole, which stalls.
 #[derive(Clone, Copy)]
-#[repr(C, align(16))]
-struct Entry {
-    /// The bytes after the last whole multiple of [`PIECE`] that leaves at least one.
-    tail: [u8; PIECE],
-    length: u16,
-    /// The entry for everything before the tail.
-    head: u16,
+struct Entry(u128);
+
+impl Entry {
+    const ONE_LONGER: u128 = 1 << (8 * PIECE);
+
+    #[inline(always)]
+    fn tail(self) -> [u8; 16] {
+        self.0.to_le_bytes()
+    }
+
+    #[inline(always)]
+    fn length(self) -> usize {
+        usize::from((self.0 >> (8 * PIECE)) as u16)
+    }
+
+    #[inline(always)]
+    fn head(self) -> usize {
+        (self.0 >> (8 * PIECE + 16)) as usize
+    }
+
+    /// This string, which has `code`, and one more byte.
+    #[inline(always)]
+    fn extended(self, code: usize, byte: u8) -> Self {
+        static PLACES: [[u64; 2]; PIECE] = [
+            [1, 0],
+            [1 << 8, 0],
+            [1 << 16, 0],
+            [1 << 24, 0],
+            [1 << 32, 0],
+            [1 << 40, 0],
+            [1 << 48, 0],
+            [1 << 56, 0],
+            [0, 1],
+            [0, 1 << 8],
+            [0, 1 << 16],
+            [0, 1 << 24],
+        ];
+        let place = if self.length() < PIECE { self.length() } else { self.length() % PIECE };
+        if place == 0 {
+            return Self(((code << 16) + self.length() + 1) as u128 * Self::ONE_LONGER + u128::from(byte));
+        }
+        let [low, high] = PLACES[place];
+        Self(
+            (self.0 + Self::ONE_LONGER)
+                | u128::from(high * u64::from(byte)) << 64
+                | u128::from(low * u64::from(byte)),
+        )
+    }
 }
 
 /// Why expansion paused. It always pauses between codes.
@@ -53,11 +97,9 @@ impl Expander {
     pub fn new(max_width: MaxWidth, code_256: Code256) -> Self {
         let capacity = 1 << max_width.get();
         let mut entries = Vec::with_capacity(capacity);
-        entries.extend((0..code_256.first_entry()).map(|byte| Entry {
-            tail: [byte as u8; PIECE],
-            length: 1,
-            head: 0,
-        }));
+        entries.extend(
+            (0..code_256.first_entry()).map(|byte| Entry(Entry::ONE_LONGER + u128::from(byte as u8))),
+        );
         let max_width = max_width.get();
         Self {
             entries,
@@ -106,6 +148,9 @@ impl Expander {
             if self.entries.len() >> self.width != 0 && self.width < self.max_width {
                 self.change_width(reader, self.width + 1);
             }
+            if self.expand_usual_codes(reader, out, filled) {
+                continue;
+            }
             if reader.remaining() < self.width as usize {
                 return Ok(Stop::NeedsInput);
             }
@@ -125,31 +170,61 @@ impl Expander {
                 (None, Previous::Code { code: previous, first_byte })
                     if code == self.entries.len() && code < self.capacity =>
                 {
-                    extended(&self.entries, previous, first_byte)
+                    self.entries[usize::from(previous)].extended(previous.into(), first_byte)
                 }
                 (None, _) => return Err(Corrupt("a code is not in the dictionary")),
             };
-            let length = usize::from(entry.length);
-            let first_byte = match out.get_mut(*filled..*filled + PIECE) {
-                Some(room) if length <= PIECE => {
-                    room.copy_from_slice(&entry.tail);
-                    entry.tail[0]
-                }
-                _ => match out.get_mut(*filled..*filled + length) {
-                    Some(room) => spell(&self.entries, entry, room),
-                    None => return Ok(Stop::NeedsRoom),
-                },
+            let Some(room) = out.get_mut(*filled..*filled + entry.length()) else {
+                return Ok(Stop::NeedsRoom);
             };
-            *filled += length;
+            let first_byte = spell(&self.entries, entry, room);
+            *filled += entry.length();
             reader.skip(self.width);
             self.codes = self.codes.wrapping_add(1);
             if let Previous::Code { code: previous, .. } = self.previous
                 && self.entries.len() < self.capacity
             {
-                self.entries.push(extended(&self.entries, previous, first_byte));
+                self.entries.push(self.entries[usize::from(previous)].extended(previous.into(), first_byte));
             }
             self.previous = Previous::Code { code: code as u16, first_byte };
         }
+    }
+
+    /// The fast loop: codes of one width that are in the dictionary and have room. Returns whether it took any.
+    #[inline(always)]
+    fn expand_usual_codes(
+        &mut self,
+        reader: &mut BitReader<Lsb>,
+        out: &mut [u8],
+        filled: &mut usize,
+    ) -> bool {
+        let Previous::Code { code, mut first_byte } = self.previous else { return false };
+        let (mut entries, width) = (std::mem::take(&mut self.entries), self.width);
+        let (mut previous, mut previous_entry) = (usize::from(code), entries[usize::from(code)]);
+        let grows = entries.len() < self.capacity;
+        let most = if grows { self.capacity.min(1 << width) - entries.len() } else { 1 << 16 };
+        let (most, mut taken) = (most.min(reader.remaining() / width as usize), 0);
+        while taken < most {
+            let code = (reader.peek() & low_bits(width)) as usize;
+            let Some(&entry) = entries.get(code).filter(|_| code != CLEAR as usize) else { break };
+            let Some(room) = out.get_mut(*filled..*filled + entry.length() + 16) else { break };
+            room[..16].copy_from_slice(&entry.tail());
+            first_byte = entry.0 as u8;
+            if entry.length() > PIECE {
+                room[(entry.length() - 1) / PIECE * PIECE..][..16].copy_from_slice(&entry.tail());
+                first_byte = spell_head(&entries, entry, room);
+            }
+            if grows {
+                entries.push(previous_entry.extended(previous, first_byte));
+            }
+            (previous, previous_entry, taken) = (code, entry, taken + 1);
+            *filled += entry.length();
+            reader.skip(width);
+        }
+        self.entries = entries;
+        self.codes = self.codes.wrapping_add(taken as u32);
+        self.previous = Previous::Code { code: previous as u16, first_byte };
+        taken > 0
     }
 
     #[inline(always)]
@@ -159,26 +234,19 @@ impl Expander {
     }
 }
 
-#[inline(always)]
-fn extended(entries: &[Entry], code: u16, byte: u8) -> Entry {
-    let mut entry = entries[usize::from(code)];
-    let place = usize::from(entry.length) % PIECE;
-    entry.tail[place] = byte;
-    entry.length += 1;
-    if place == 0 {
-        entry.head = code;
-    }
-    entry
+/// Writes a whole string, and returns its first byte.
+fn spell(entries: &[Entry], entry: Entry, out: &mut [u8]) -> u8 {
+    let last = &mut out[(entry.length() - 1) / PIECE * PIECE..];
+    last.copy_from_slice(&entry.tail()[..last.len()]);
+    spell_head(entries, entry, out)
 }
 
-/// Writes a whole string, last piece first, and returns its first byte.
+/// Writes all of a string but its tail, last piece first, and returns its first byte.
 #[inline(always)]
-fn spell(entries: &[Entry], mut entry: Entry, out: &mut [u8]) -> u8 {
-    let (whole, last) = out.split_at_mut((out.len() - 1) / PIECE * PIECE);
-    last.copy_from_slice(&entry.tail[..last.len()]);
-    for piece in whole.as_chunks_mut().0.iter_mut().rev() {
-        entry = entries[usize::from(entry.head)];
-        *piece = entry.tail;
+fn spell_head(entries: &[Entry], mut entry: Entry, out: &mut [u8]) -> u8 {
+    for piece in out.as_chunks_mut::<PIECE>().0[..(entry.length() - 1) / PIECE].iter_mut().rev() {
+        entry = entries[entry.head()];
+        piece.copy_from_slice(&entry.tail()[..PIECE]);
     }
-    entry.tail[0]
+    entry.0 as u8
 }

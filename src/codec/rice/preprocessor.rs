@@ -32,18 +32,19 @@ pub fn unmap<const J: usize>(block: &mut [u32; J], previous: u32, parameters: &P
     // Each step moves by at most half its value, rounded up. Usually all together stay off the ends.
     let reach = (u64::from(block.iter().fold(0, |any, value| any | value)) / 2 + 1) * J as u64;
     if reach <= u64::from(sample.min(max - sample)) {
-        *block = block.map(|value| unfold_sign(value) as u32);
+        // Flipping the top bit is adding it, so the sums can be taken unflipped.
+        sample = previous;
+        block.iter_mut().for_each(|value| *value = unfold_sign(*value) as u32);
         for value in &mut *block {
             sample = sample.wrapping_add(*value);
-            *value = sample;
+            *value = sample & max;
         }
     } else {
         for value in &mut *block {
             let room = sample.min(max - sample);
             let far = if room == sample { *value } else { max - *value };
             sample = if *value <= 2 * room { sample.wrapping_add_signed(unfold_sign(*value)) } else { far };
-            *value = sample;
+            *value = sample ^ flip;
         }
     }
-    *block = block.map(|sample| sample ^ flip);
 }

@@ -1,10 +1,10 @@
 //! Codes sorted bytes as runs. A run's byte is usually one of the last few, so those are offered in
-//! turn; any other is spelt out. Each decision mixes what the place, the byte and the recent past say.
+//! turn; any other is spelt out. Each decision adds up what the place, the byte and the recent past say.
 
 use crate::bits::cpu::accelerated;
 use crate::codec::arithmetic::{BitCoder, Text};
 use crate::error::{Decoded, require};
-use crate::model::mixing::Panel;
+use crate::model::mixing::Tally;
 
 /// How many earlier bytes are offered, besides that of the last run, which cannot come.
 const OFFERS: usize = 5;
@@ -14,10 +14,10 @@ const MAX_TAIL: usize = 24;
 const STEPS: usize = 8;
 
 struct RunModel {
-    offers: Panel<4>,
-    spelling: Panel<3>,
-    lengths: Panel<4>,
-    tails: Panel<1>,
+    offers: Tally<4>,
+    spelling: Tally<2>,
+    lengths: Tally<4>,
+    tails: Tally<1>,
     /// The bytes of the latest runs, all different, the very latest lowest.
     recent: u64,
     /// Two bits for the place of each of the latest runs, and two for its length.
@@ -32,14 +32,20 @@ struct RunModel {
 impl RunModel {
     fn new() -> Self {
         Self {
-            offers: Panel::new([(8 << 10, 1023), (8 << 8, 30), (1 << 16, 60), (8 << 9, 255)], 8, 6),
-            spelling: Panel::new([(256, 12), (256, 250), (1 << 16, 120)], 8, 4),
-            lengths: Panel::new(
-                [(STEPS << 10, 1023), (STEPS << 8, 24), (STEPS << 10, 500), (STEPS << 12, 120)],
-                STEPS,
-                6,
-            ),
-            tails: Panel::new([(4 * (MAX_TAIL + 1), 255)], 1, 2),
+            offers: Tally::new([
+                (8 << 10, crate::tune(0, 24)),
+                (8 << 8, crate::tune(1, 160)),
+                (1 << 16, crate::tune(2, 120)),
+                (8 << 9, crate::tune(3, 24)),
+            ]),
+            spelling: Tally::new([(256, crate::tune(4, 200)), (1 << 16, crate::tune(5, 120))]),
+            lengths: Tally::new([
+                (STEPS << 10, crate::tune(6, 24)),
+                (STEPS << 8, crate::tune(7, 140)),
+                (STEPS << 10, crate::tune(8, 24)),
+                (STEPS << 12, crate::tune(9, 50)),
+            ]),
+            tails: Tally::new([(4 * (MAX_TAIL + 1), crate::tune(10, 60))]),
             recent: 0x0706_0504_0302_0100,
             places: 0,
             sizes: 0,
@@ -55,9 +61,8 @@ impl RunModel {
             if place > OFFERS {
                 let mut node = 1;
                 for bit in (0..8).rev() {
-                    let contexts = [node, node, last << 8 | node];
-                    node = 2 * node
-                        + usize::from(self.spelling.code(coder, byte >> bit & 1 == 1, contexts, bit));
+                    let contexts = [node, last << 8 | node];
+                    node = 2 * node + usize::from(self.spelling.code(coder, byte >> bit & 1 == 1, contexts));
                 }
                 break node as u8;
             }
@@ -69,7 +74,7 @@ impl RunModel {
                 ((self.unrest / 4).min(31) << 4 | usize::from(self.sizes_of[usize::from(offer)] & 0xF)) << 3
                     | place,
             ];
-            if self.offers.code(coder, byte == offer, contexts, place) {
+            if self.offers.code(coder, byte == offer, contexts) {
                 break offer;
             }
             place += 1;
@@ -91,15 +96,10 @@ impl RunModel {
             ((own & 0x3F) << 2 | place) << 2 | (self.unrest / 24).min(3),
             (usize::from(byte) << 2 | place) << 2 | own & 3,
         ];
-        let mut tail = 0;
+        let ([a, b, c, d], mut tail) = (contexts.map(|context| context * STEPS), 0);
         while tail < MAX_TAIL {
             let step = tail.min(STEPS - 1);
-            if !self.lengths.code(
-                coder,
-                length >> tail > 1,
-                contexts.map(|context| context * STEPS + step),
-                step,
-            ) {
+            if !self.lengths.code(coder, length >> tail > 1, [a + step, b + step, c + step, d + step]) {
                 break;
             }
             tail += 1;
@@ -107,7 +107,7 @@ impl RunModel {
         let mut coded = 1;
         for bit in (0..tail).rev() {
             let context = 4 * tail + if coded < 4 { coded } else { 0 };
-            coded = 2 * coded + usize::from(self.tails.code(coder, length >> bit & 1 == 1, [context], 0));
+            coded = 2 * coded + usize::from(self.tails.code(coder, length >> bit & 1 == 1, [context]));
         }
         let size = tail.min(2) + usize::from(tail > 3);
         self.sizes = self.sizes << 2 | size;

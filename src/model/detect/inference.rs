@@ -37,9 +37,15 @@ impl Guess {
 /// What the user has stated is kept. There is no guess for input that is too short.
 pub fn infer(bytes: &[u8], stated: &Settings) -> Option<Guess> {
     let step = (bytes.len() / EXCERPTS).max(EXCERPT_BYTES) / ALIGNMENT * ALIGNMENT;
-    let length = EXCERPT_BYTES.max(4 * stated.layout().frame_bytes());
-    let excerpts: Vec<&[u8]> =
-        (0..bytes.len()).step_by(step).filter_map(|start| bytes[start..].get(..length)).collect();
+    let length = EXCERPT_BYTES.max(ALIGNMENT * stated.layout().frame_bytes());
+    // Flat stretches cost nothing under any layout, and say nothing, so the liveliest places are taken.
+    let liveliness =
+        |excerpt: &&[u8]| excerpt.iter().zip(&excerpt[ALIGNMENT..]).filter(|(a, b)| a != b).count();
+    let excerpt_from = |start: usize| {
+        let places = (start..start + step).step_by(length).take(4);
+        places.filter_map(|start| bytes.get(start..start + length)).max_by_key(liveliness)
+    };
+    let excerpts: Vec<&[u8]> = (0..bytes.len()).step_by(step).filter_map(excerpt_from).collect();
     let period = (1..=MAX_FRAME_BYTES)
         .filter(|_| !excerpts.is_empty())
         .min_by_key(|&lag| byte_distance(&excerpts, lag))?;

@@ -4,7 +4,12 @@ use crate::model::sample::SampleType;
 use crate::testing::Noise;
 
 fn described(header: &[u8]) -> (String, usize, Option<u64>) {
-    (0..header.len()).for_each(|length| drop(describe(&header[..length])));
+    let layout = describe(header).map(|found| found.layout);
+    assert!(
+        (0..header.len())
+            .filter_map(|length| describe(&header[..length]))
+            .all(|cut| cut.layout.channels == layout.unwrap().channels)
+    );
     let found = describe(header).expect("a known header");
     (found.layout.to_string(), found.start, found.length)
 }

@@ -191,9 +191,7 @@ impl Blender {
         for (record, weight) in
             nearest.map(|record| (record, 2)).into_iter().chain(further.map(|record| (record, 1)))
         {
-            misses = std::array::from_fn(|predictor| {
-                misses[predictor] + weight * u32::from(record.misses[predictor])
-            });
+            misses.iter_mut().zip(record.misses).for_each(|(sum, miss)| *sum += weight * u32::from(miss));
         }
         let least = misses.into_iter().min().unwrap_or(1);
         let (mut sum, mut total) = (0, 0);

@@ -108,7 +108,9 @@ fn correlation(signal: &[f64], other: &[f64], start: usize) -> f64 {
         .iter()
         .zip(other[start..].as_chunks::<LANES>().0)
     {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
+        }
     }
     sums.iter().sum()
 }

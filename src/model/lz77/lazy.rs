@@ -9,6 +9,7 @@ use super::Parser;
 use super::matching::*;
 use super::sequence::{Recent, Sequence};
 use crate::bits::memory::{prefetch, random_access_table};
+use crate::bits::shorts::equal_bytes;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
@@ -19,8 +20,8 @@ pub struct Effort {
     lookahead: usize,
 }
 
-pub const QUICK: Effort = Effort { most_row_bits: 15, candidates: 3, lookahead: 1 };
-pub const THOROUGH: Effort = Effort { most_row_bits: 17, candidates: ROW as u32, lookahead: 2 };
+pub const QUICK: Effort = Effort { most_row_bits: 14, candidates: 3, lookahead: 1 };
+pub const THOROUGH: Effort = Effort { most_row_bits: 16, candidates: 12, lookahead: 1 };
 
 const ROW: usize = 16;
 const HASHED_BYTES: u32 = 5;
@@ -48,22 +49,6 @@ struct Match {
     distance: usize,
     /// About the bits that it saves.
     gain: i32,
-}
-
-/// A bit for each byte of `tags` that equals `tag`.
-#[inline(always)]
-fn equal_bytes(tags: u128, tag: u8) -> u32 {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: SSE2 is part of every x86-64 CPU.
-    unsafe {
-        use std::arch::x86_64::*;
-        _mm_movemask_epi8(_mm_cmpeq_epi8(
-            crate::codec::vector::load(&tags.to_le_bytes()),
-            _mm_set1_epi8(tag as i8),
-        )) as u32
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    tags.to_le_bytes().iter().rev().fold(0, |bits, &other| bits << 1 | u32::from(other == tag))
 }
 
 impl Lazy {

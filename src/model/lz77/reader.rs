@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::sequence::*;
 use crate::bits::bytes::ByteReader;
-use crate::bits::cpu::accelerated;
+use crate::bits::cpu::{accelerated, scalar};
 use crate::bits::memory::prefetch;
 use crate::bits::{BitReader, Lsb, low_bits};
 use crate::codec::huffman;
@@ -12,8 +12,10 @@ use crate::error::{Corrupt, Decoded, require};
 
 /// Copies go in pieces of this size, and may run over into bytes that are written later.
 const PIECE: usize = 16;
-/// Sequences are worked out this many at a time, so that their matches are in cache when they are copied.
-const BATCH: usize = 64;
+/// The token that has an excess is the only one with a length past two pieces.
+const _: () = assert!((MIN_LENGTH + MORE_LENGTH) as usize == 2 * PIECE + 1);
+/// A match is fetched into the cache this many sequences early.
+const FETCH_AHEAD: usize = 8;
 const TOO_LONG: Corrupt = Corrupt("a sequence runs past the end of its data");
 
 /// Symbols, followed by a margin of zeros.
@@ -27,8 +29,8 @@ impl Stream {
     fn read(&mut self, coded: &mut ByteReader, most: usize) -> Decoded {
         let header = coded.count(2 * most + 1)?;
         self.count = header / 2;
-        self.bytes.resize(self.bytes.len().max(self.count + BATCH), 0);
-        self.bytes[self.count..][..BATCH].fill(0);
+        self.bytes.resize(self.bytes.len().max(self.count + PIECE), 0);
+        self.bytes[self.count..][..PIECE].fill(0);
         let symbols = &mut self.bytes[..self.count];
         if header % 2 == 1 {
             return huffman::decode_stream(coded.section()?, symbols);
@@ -49,6 +51,7 @@ pub struct Section {
     distances: Stream,
     literal_excess: Stream,
     length_excess: Stream,
+    resolved: Vec<u32>,
 }
 
 impl Section {
@@ -67,124 +70,132 @@ impl Section {
             stream.read(coded, (out.len() - start) / MIN_LENGTH as usize)?;
         }
         require(self.tokens.count == self.distances.count, "tokens and distances differ in number")?;
-        let extra = BitReader::new(coded.section()?);
+        let rests = ByteReader::new(coded.section()?);
+        self.resolve_distances(BitReader::new(coded.section()?), recent)?;
+        let mut long = LongLengths { excess: self.length_excess.symbols(), rests };
+        accelerated(
+            #[inline(always)]
+            || self.execute(&mut long, out, start),
+        )
+    }
+
+    fn resolve_distances(&mut self, mut extra: BitReader<Lsb>, recent: &mut Recent) -> Decoded {
+        self.resolved.resize(self.resolved.len().max(self.distances.count + FETCH_AHEAD), 0);
+        let (resolved, symbols, mut latest) =
+            (&mut self.resolved[..], &self.distances.bytes[..=self.distances.count], *recent);
         *recent = accelerated(
             #[inline(always)]
-            || self.execute(extra, *recent, out, start),
+            move || {
+                // Two distances have at most 46 extra bits, so one look serves both. An odd last
+                // one is paired with a zero from the margin, which changes nothing.
+                for (distances, symbols) in
+                    resolved.as_chunks_mut::<2>().0.iter_mut().zip(symbols.as_chunks::<2>().0)
+                {
+                    let mut bits = extra.peek();
+                    for (distance, &symbol) in distances.iter_mut().zip(symbols) {
+                        let (base, count) =
+                            (DISTANCES[usize::from(symbol)] >> 5, DISTANCES[usize::from(symbol)] & 31);
+                        *distance = latest.take(symbol.into(), base + 4 * (bits & low_bits(count)) as u32);
+                        bits >>= count;
+                        extra.skip(count);
+                    }
+                }
+                extra.check().map(|()| latest)
+            },
         )?;
         Ok(())
     }
 
     #[inline(always)]
-    fn execute(
-        &self,
-        mut extra: BitReader<Lsb>,
-        mut recent: Recent,
-        out: &mut [u8],
-        mut at: usize,
-    ) -> Decoded<Recent> {
+    fn execute(&self, long: &mut LongLengths, out: &mut [u8], mut at: usize) -> Decoded {
         let mut literals = &self.literals.bytes[..self.literals.count + PIECE];
-        let (mut excesses, mut length_excess) = (0, self.length_excess.symbols());
-        let mut batch = [Sequence::default(); BATCH];
-        for (tokens, symbols) in
-            self.tokens.symbols().chunks(BATCH).zip(self.distances.symbols().chunks(BATCH))
-        {
-            let literal_excess: &[u8; BATCH] =
-                self.literal_excess.bytes[excesses..].first_chunk().expect("the margin");
-            let (mut taken, mut ahead) = (0, at);
-            for ((sequence, &token), &symbol) in batch.iter_mut().zip(tokens).zip(symbols) {
-                let (mut run, mut length) =
-                    (u32::from(token) & MORE_LITERALS, u32::from(token >> 3) + MIN_LENGTH);
-                let has_excess = run == MORE_LITERALS;
-                run += select_unpredictable(has_excess, u32::from(literal_excess[taken % BATCH]), 0);
-                taken += usize::from(has_excess);
-                if run == MORE_LITERALS + MORE_EXCESS {
-                    run += read_rest(&mut extra);
+        let mut literal_excess = &self.literal_excess.bytes[..=self.literal_excess.count];
+        for (&token, distances) in self.tokens.symbols().iter().zip(self.resolved.windows(FETCH_AHEAD + 1)) {
+            // Where that match will be read is not known yet, but it is seldom more than a line from here.
+            prefetch(out, (at + 8 * FETCH_AHEAD).wrapping_sub(distances[FETCH_AHEAD] as usize));
+            let (run, mut length) =
+                (usize::from(token) & MORE_LITERALS as usize, usize::from(token >> 3) + MIN_LENGTH as usize);
+            let (has_excess, distance) = (run == MORE_LITERALS as usize, distances[0] as usize);
+            let excess = usize::from(*literal_excess.first().ok_or(Corrupt::ENDS_EARLY)?);
+            let mut run = select_unpredictable(has_excess, run + excess, run);
+            literal_excess = &literal_excess[usize::from(has_excess)..];
+            let to = at + run;
+            if run <= PIECE
+                && (PIECE..=to).contains(&distance)
+                && to + 3 * PIECE <= out.len()
+                && literals.len() >= PIECE
+            {
+                // SAFETY: a piece of literals is there, and the match starts within `out`, a piece or more
+                // before where it goes. Everything written lies below `to + 2 * PIECE`.
+                unsafe {
+                    let base = out.as_mut_ptr();
+                    let copy = |from: *const u8, to: usize| {
+                        base.add(to).cast::<[u8; PIECE]>().write(from.cast::<[u8; PIECE]>().read())
+                    };
+                    copy(literals.as_ptr(), at);
+                    copy(base.add(to - distance), to);
+                    copy(base.add(to - distance + PIECE), to + PIECE);
                 }
-                let entry = DISTANCES[usize::from(symbol)];
-                let distance = recent.take(symbol.into(), (entry >> 5) + 4 * extra.read(entry & 31) as u32);
-                if length == MIN_LENGTH + MORE_LENGTH {
-                    let excess = u32::from(*length_excess.split_off_first().ok_or(Corrupt::ENDS_EARLY)?);
-                    length += excess + if excess == MORE_EXCESS { read_rest(&mut extra) } else { 0 };
+                literals = &literals[run..];
+                if length > 2 * PIECE {
+                    length += long.length_excess()?;
+                    copy_match(out, to + 2 * PIECE, length - 2 * PIECE, distance)?;
                 }
-                ahead = ahead.wrapping_add(run as usize);
-                prefetch(out, ahead.wrapping_sub(distance as usize));
-                ahead = ahead.wrapping_add(length as usize);
-                *sequence = Sequence { literals: run, length, distance };
+            } else {
+                run += long.rest_if(run == (MORE_LITERALS + MORE_EXCESS) as usize)?;
+                length += if length > 2 * PIECE { long.length_excess()? } else { 0 };
+                let own;
+                (own, literals) = literals.split_at_checked(run).ok_or(TOO_LONG)?;
+                out.get_mut(at..at + run).ok_or(TOO_LONG)?.copy_from_slice(own);
+                copy_match(out, at + run, length, distance)?;
             }
-            excesses += taken;
-            require(excesses <= self.literal_excess.count, Corrupt::ENDS_EARLY.0)?;
-            for sequence in &batch[..tokens.len()] {
-                at = copy_sequence(sequence, &mut literals, out, at)?;
-            }
+            at += run + length;
         }
         let last = literals.len().checked_sub(PIECE).filter(|&count| count == out.len() - at);
         out[at..].copy_from_slice(
             &literals[..last.ok_or(Corrupt("the sequences do not give the stated length"))?],
         );
-        extra.check().map(|()| recent)
+        Ok(())
+    }
+}
+
+/// What only long runs and matches need.
+struct LongLengths<'a> {
+    excess: &'a [u8],
+    rests: ByteReader<'a>,
+}
+
+impl LongLengths<'_> {
+    #[inline(always)]
+    fn rest_if(&mut self, has_rest: bool) -> Decoded<usize> {
+        if has_rest { self.rests.count(super::SECTION) } else { Ok(0) }
+    }
+
+    #[inline(always)]
+    fn length_excess(&mut self) -> Decoded<usize> {
+        let excess = *self.excess.split_off_first().ok_or(Corrupt::ENDS_EARLY)?;
+        Ok(usize::from(excess) + self.rest_if(u32::from(excess) == MORE_EXCESS)?)
     }
 }
 
 #[inline(always)]
-fn read_rest(extra: &mut BitReader<Lsb>) -> u32 {
-    let count = extra.read(5) as u32;
-    (extra.read(count) + low_bits(count)).min(1 << 30) as u32
-}
-
-/// Returns the position after the sequence.
-#[inline(always)]
-fn copy_sequence(sequence: &Sequence, literals: &mut &[u8], out: &mut [u8], at: usize) -> Decoded<usize> {
-    let (run, length, distance) =
-        (sequence.literals as usize, sequence.length as usize, sequence.distance as usize);
-    let (to, end) = (at + run, at + run + length);
-    let from = to.checked_sub(distance).ok_or(Corrupt("a match starts before its block"))?;
-    if run <= PIECE && distance >= PIECE && end + 2 * PIECE <= out.len() && literals.len() >= PIECE {
-        let (source, base) = (literals.as_ptr(), out.as_mut_ptr());
-        // SAFETY: a piece of literals is there. Every write ends within two pieces of `end`, and every
-        // read of `out` lies `distance` before a write, from `from` on.
-        unsafe {
-            let copy = |from: *const u8, to: usize| {
-                base.add(to).cast::<[u8; PIECE]>().write(from.cast::<[u8; PIECE]>().read())
-            };
-            copy(source, at);
-            let mut done = 0;
-            loop {
-                copy(base.add(from + done), to + done);
-                copy(base.add(from + done + PIECE), to + done + PIECE);
-                done += 2 * PIECE;
-                if done >= length {
-                    break;
-                }
-            }
+fn copy_match(out: &mut [u8], mut to: usize, length: usize, distance: usize) -> Decoded {
+    let (from, end) =
+        (to.checked_sub(distance).ok_or(Corrupt("a match starts before its block"))?, to + length);
+    require(end <= out.len(), TOO_LONG.0)?;
+    if distance >= 2 * PIECE && length <= 16 * PIECE && end + 2 * PIECE <= out.len() {
+        for done in (0..length).step_by(2 * PIECE) {
+            out.copy_within(from + done..from + done + 2 * PIECE, to + done);
         }
-        *literals = &literals[run..];
+    } else if length <= PIECE {
+        (0..length).for_each(|done| out[to + done] = scalar(out[from + done].into()) as u8);
     } else {
-        *literals = copy_exactly(literals, out.get_mut(..end).ok_or(TOO_LONG)?, at..to, from)?;
+        // A match that overlaps itself repeats its start, so each copy can be twice the one before.
+        while to < end {
+            let count = (to - from).min(end - to);
+            out.copy_within(from..from + count, to);
+            to += count;
+        }
     }
-    Ok(end)
-}
-
-/// The match runs to the end of `out`. Returns the literals that are left.
-#[inline(never)]
-fn copy_exactly<'a>(
-    literals: &'a [u8],
-    out: &mut [u8],
-    run: std::ops::Range<usize>,
-    from: usize,
-) -> Decoded<&'a [u8]> {
-    let (own, rest) = literals.split_at_checked(run.len()).ok_or(TOO_LONG)?;
-    let mut to = run.end;
-    out[run].copy_from_slice(own);
-    if out.len() - to <= PIECE {
-        (to..out.len()).zip(from..).for_each(|(to, from)| out[to] = out[from]);
-        return Ok(rest);
-    }
-    // A match that overlaps itself repeats its start, so each copy can be twice the one before.
-    while to < out.len() {
-        let count = (to - from).min(out.len() - to);
-        out.copy_within(from..from + count, to);
-        to += count;
-    }
-    Ok(rest)
+    Ok(())
 }

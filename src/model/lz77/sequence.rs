@@ -14,7 +14,7 @@ pub const MIN_LENGTH: u32 = 2;
 /// A token has three bits for the literals and five for the length. All ones means that more follows.
 pub const MORE_LITERALS: u32 = 7;
 pub const MORE_LENGTH: u32 = 31;
-/// An excess of this means that the rest of it follows among the extra bits.
+/// An excess of this means that the rest of it follows as a varint.
 pub const MORE_EXCESS: u32 = 255;
 /// The first distance symbols repeat a recent distance.
 pub const RECENT: u32 = 3;

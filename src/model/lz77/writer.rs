@@ -19,6 +19,7 @@ pub struct SectionWriter {
     distances: Vec<u8>,
     literal_excess: Vec<u8>,
     length_excess: Vec<u8>,
+    rests: Vec<u8>,
     extra_bits: Vec<u8>,
 }
 
@@ -37,6 +38,7 @@ impl SectionWriter {
         ] {
             write_stream(stream, out);
         }
+        write_section(out, |out| out.extend(&self.rests));
         write_section(out, |out| out.extend(&self.extra_bits));
     }
 
@@ -48,6 +50,7 @@ impl SectionWriter {
             stream.resize(sequences.len(), 0);
         }
         self.length_excess.clear();
+        self.rests.clear();
         self.extra_bits.clear();
         let mut extra = BitWriter::<Lsb>::new(&mut self.extra_bits);
         let (literals, literal_excess) = (&mut self.literals[..], &mut self.literal_excess[..]);
@@ -62,7 +65,7 @@ impl SectionWriter {
                 _ => {
                     literals[filled..filled + run].copy_from_slice(&bytes[..run]);
                     literal_excess[excesses] =
-                        write_excess(sequence.literals.saturating_sub(MORE_LITERALS), &mut extra);
+                        write_excess(sequence.literals.saturating_sub(MORE_LITERALS), &mut self.rests);
                 }
             }
             filled += run;
@@ -77,7 +80,7 @@ impl SectionWriter {
             let kept = select_unpredictable(symbol < RECENT, 0, u32::MAX);
             extra.write((bits & kept).into(), count & kept);
             if let Some(excess) = sequence.length.checked_sub(MIN_LENGTH + MORE_LENGTH) {
-                self.length_excess.push(write_excess(excess, &mut extra));
+                self.length_excess.push(write_excess(excess, &mut self.rests));
             }
         }
         literals[filled..filled + bytes.len()].copy_from_slice(bytes);
@@ -87,12 +90,11 @@ impl SectionWriter {
     }
 }
 
-/// Returns the symbol. What that cannot hold goes to the extra bits: a length in five, then the number.
+/// Returns the symbol, and writes what that cannot hold.
 #[inline(always)]
-fn write_excess(excess: u32, extra: &mut BitWriter<Lsb>) -> u8 {
+fn write_excess(excess: u32, rests: &mut Vec<u8>) -> u8 {
     if let Some(rest) = excess.checked_sub(MORE_EXCESS) {
-        let count = (rest + 1).ilog2();
-        extra.write(u64::from(rest + 1 - (1 << count)) << 5 | u64::from(count), 5 + count);
+        write_varint(rests, rest.into());
     }
     excess.min(MORE_EXCESS) as u8
 }

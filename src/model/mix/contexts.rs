@@ -5,15 +5,12 @@ use crate::model::mixing::scramble;
 pub struct Contexts {
     /// The last eight bytes, the latest lowest.
     pub latest: u64,
-    /// Hashes of the word so far and of the two before it.
-    words: [u64; 3],
+    /// Hashes of the word so far and of the one before it.
+    words: [u64; 2],
     /// A hash of the latest kinds of character, with runs of one kind taken once.
     shape: u64,
     line: Line,
     records: Records,
-    /// For each byte, and for each pair, the bytes that followed it lately.
-    after_byte: [u16; 256],
-    after_pair: Vec<u16>,
     /// The bytes one and two records back, or in the line above.
     above: [u8; 3],
     column: usize,
@@ -64,35 +61,18 @@ impl Contexts {
     pub fn new() -> Self {
         let records =
             Records { last_at: [0; 256], gaps: [[0; 2]; 256], length: 0, votes: 0, rival: 0, rival_votes: 0 };
-        let (after_byte, after_pair) = ([0; 256], vec![0; 1 << 16]);
-        Self {
-            latest: 0,
-            words: [0; 3],
-            shape: 0,
-            line: Line::default(),
-            records,
-            after_byte,
-            after_pair,
-            above: [0; 3],
-            column: 0,
-        }
+        Self { latest: 0, words: [0; 2], shape: 0, line: Line::default(), records, above: [0; 3], column: 0 }
     }
 
     /// `past` has grown by one byte.
     #[inline(always)]
     pub fn advance(&mut self, past: &[u8]) {
         let (at, byte) = (past.len(), past[past.len() - 1]);
-        for follower in [
-            &mut self.after_byte[self.latest as u8 as usize],
-            &mut self.after_pair[self.latest as u16 as usize],
-        ] {
-            *follower = *follower << 8 | u16::from(byte);
-        }
         self.latest = self.latest << 8 | u64::from(byte);
         if byte.is_ascii_alphabetic() || byte >= 0x80 {
             self.words[0] = scramble(self.words[0] + u64::from(byte.to_ascii_lowercase()));
         } else if self.words[0] != 0 {
-            self.words = [0, self.words[0], self.words[1]];
+            self.words = [0, self.words[0]];
         }
         let kind = match byte {
             b'a'..=b'z' => b'a',
@@ -125,11 +105,9 @@ impl Contexts {
 
     /// The most useful first. `expected` is what the match model expects.
     #[inline(always)]
-    pub fn hashes(&self, expected: Option<u8>) -> [u64; 13] {
+    pub fn hashes(&self, expected: Option<u8>) -> [u64; 10] {
         let order = |bytes: u32| self.latest & ((1 << (8 * bytes)) - 1);
         let [above, higher, ahead] = self.above.map(u64::from);
-        let followers = u64::from(self.after_pair[order(2) as usize]) << 16
-            | u64::from(self.after_byte[order(1) as usize]);
         [
             order(1) | expected.map_or(0, |byte| 256 + u64::from(byte)) << 8,
             order(2),
@@ -137,18 +115,11 @@ impl Contexts {
             order(4),
             order(6),
             self.words[0].wrapping_add(self.words[1].rotate_left(7)) ^ order(1),
-            self.words[0] ^ order(1),
-            if self.words[0] == 0 {
-                order(5)
-            } else {
-                self.words[0].wrapping_add(self.words[2].rotate_left(9))
-            },
-            followers << 8 | order(1),
-            (ahead << 8 | above) << 8 | order(1),
-            ((self.column as u64) << 8 | higher) << 8 | above,
+            if self.words[0] == 0 { self.latest & 0xFFFF_0000 } else { self.words[0] },
             (self.shape << 24 | u64::from(self.line.first_byte) << 8 | self.line.field & 0xFF)
                 ^ self.words[0],
-            self.latest & 0xFFFF_FF00 & if self.words[0] == 0 { 0xFFFF_0000 } else { 0x00FF_FF00 },
+            (ahead << 8 | above) << 8 | order(1),
+            ((self.column as u64) << 8 | higher) << 8 | above,
         ]
     }
 }

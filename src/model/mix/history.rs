@@ -1,5 +1,7 @@
 //! What has followed a context, in one byte for each bit to be predicted, and the table of those bytes.
 
+use std::hint::select_unpredictable;
+
 use crate::bits::memory::{prefetch, random_access_table};
 
 /// For the lesser count, the most that the greater can be.
@@ -54,7 +56,7 @@ pub type Slot = [u8; 16];
 const WAYS: usize = 4;
 
 fn slot_count(length: usize, contexts: usize) -> usize {
-    (length * contexts).next_power_of_two().clamp(1 << 12, if contexts > 8 { 1 << 24 } else { 1 << 22 })
+    (length * contexts).next_power_of_two().clamp(1 << 12, if contexts > 8 { 1 << 23 } else { 1 << 22 })
 }
 
 pub fn memory(length: usize, contexts: usize) -> usize {
@@ -91,23 +93,21 @@ impl Table {
         prefetch(&self.bytes, self.line(hash));
     }
 
-    /// The slot of a context. A new one takes that of the least used in its line.
+    /// The slot of a context, and where it belongs. A new one takes that of the least used in its line.
     #[inline(always)]
-    pub fn find(&mut self, hash: u64) -> Place {
+    pub fn take(&self, hash: u64) -> (Slot, Place) {
         let (line, check) = (self.line(hash), (hash >> 24) as u8);
-        let slots: &mut [Slot] = self.bytes[line..line + Self::LINE].as_chunks_mut().0;
-        let rank = |way: usize| {
-            if slots[way][0] == check { way } else { (usize::from(slots[way][1]) + 1) * WAYS + way }
-        };
-        let best = rank(0).min(rank(1)).min(rank(2).min(rank(3)));
-        let kept = u128::from_le_bytes(slots[best % WAYS]);
-        slots[best % WAYS] = std::hint::select_unpredictable(best < WAYS, kept, check.into()).to_le_bytes();
-        Place(line + best % WAYS * size_of::<Slot>())
+        let slots: &[Slot] = self.bytes[line..line + Self::LINE].as_chunks().0;
+        let mut best = usize::MAX;
+        for (way, slot) in slots.iter().enumerate() {
+            best = best.min(select_unpredictable(slot[0] == check, 0, usize::from(slot[1]) + 1) * WAYS + way);
+        }
+        let kept = u128::from_le_bytes(slots[best % WAYS]) & u128::from(best < WAYS).wrapping_neg();
+        ((kept | u128::from(check)).to_le_bytes(), Place(line + best % WAYS * size_of::<Slot>()))
     }
 
-    /// `node` is a one, then the bits of the half byte so far.
     #[inline(always)]
-    pub fn history(&mut self, place: Place, node: usize) -> &mut u8 {
-        &mut self.bytes[place.0 + node]
+    pub fn put_back(&mut self, slot: &Slot, place: Place) {
+        self.bytes[place.0..][..size_of::<Slot>()].copy_from_slice(slot);
     }
 }

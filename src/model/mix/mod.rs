@@ -15,7 +15,7 @@ use crate::error::{Corrupt, Decoded};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Breadth {
     Few = 6,
-    All = 13,
+    All = 10,
 }
 
 impl Breadth {
@@ -52,16 +52,16 @@ pub fn decode(_: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
 
 fn code(coder: &mut impl BitCoder, text: impl Text, breadth: Breadth) -> Decoded {
     match breadth {
-        Breadth::Few => code_with::<{ Breadth::Few as usize }, 16>(coder, text),
-        Breadth::All => code_with::<{ Breadth::All as usize }, 32>(coder, text),
+        Breadth::Few => code_with::<{ Breadth::Few as usize }, 2>(coder, text),
+        Breadth::All => code_with::<{ Breadth::All as usize }, 3>(coder, text),
     }
 }
 
-fn code_with<const CONTEXTS: usize, const INPUTS: usize>(
+fn code_with<const CONTEXTS: usize, const VECTORS: usize>(
     coder: &mut impl BitCoder,
     mut text: impl Text,
 ) -> Decoded {
-    let mut predictor = Predictor::<CONTEXTS, INPUTS>::new(text.bytes().len());
+    let mut predictor = Predictor::<CONTEXTS, VECTORS>::new(text.bytes().len());
     accelerated(
         #[inline(always)]
         || {

@@ -4,7 +4,7 @@
 //! mixers, each with weights chosen by a different view, weigh those, and a fourth weighs the three.
 
 use super::contexts::Contexts;
-use super::history::{HISTORIES, Place, Table};
+use super::history::{HISTORIES, Place, Slot, Table};
 use super::matcher::Matcher;
 use crate::codec::arithmetic::BitCoder;
 use crate::model::mixing::{Counter, Mixer, log_scale, scramble, squash, stretch};
@@ -14,25 +14,27 @@ const SETS: [usize; 4] = [0, 256, 512, 512 + 7 * 16];
 /// Once a match is this long, whole bytes are coded as one bit each until it fails.
 const SURE_MATCH: usize = 1500;
 
-/// `INPUTS` has room for two for each context and four more.
-pub struct Predictor<const CONTEXTS: usize, const INPUTS: usize> {
+/// Eight times `VECTORS` has room for two inputs for each context and four more.
+pub struct Predictor<const CONTEXTS: usize, const VECTORS: usize> {
     contexts: Contexts,
     matcher: Matcher,
     table: Table,
     hashes: [u64; CONTEXTS],
     /// For each context and history, the chance of a one.
-    outcomes: Box<[[Counter; 256]; CONTEXTS]>,
+    outcomes: [[Counter; 256]; CONTEXTS],
     order1: Vec<Counter>,
     /// How often the match model is right, by its length and its recent misses.
     trust: [Counter; 256],
     sure_match: Counter,
-    mixers: Mixer<INPUTS>,
-    judge: Mixer<4>,
-    /// Weights move fast at first.
+    mixers: Mixer<VECTORS>,
+    judge: Mixer<1>,
+    /// Weights and outcomes move fast at first.
     rate: i32,
+    t: [i32; 3],
+    slowness: u32,
 }
 
-impl<const CONTEXTS: usize, const INPUTS: usize> Predictor<CONTEXTS, INPUTS> {
+impl<const CONTEXTS: usize, const VECTORS: usize> Predictor<CONTEXTS, VECTORS> {
     pub fn new(length: usize) -> Self {
         let outcomes = HISTORIES.counts.map(|[zeros, ones]| {
             let (zeros, ones) = (u32::from(zeros), u32::from(ones));
@@ -43,13 +45,15 @@ impl<const CONTEXTS: usize, const INPUTS: usize> Predictor<CONTEXTS, INPUTS> {
             matcher: Matcher::new(length),
             table: Table::new(length, CONTEXTS),
             hashes: std::array::from_fn(|index| scramble(index as u64 + 1)),
-            outcomes: Box::new([outcomes; CONTEXTS]),
+            outcomes: [outcomes; CONTEXTS],
             order1: vec![Counter::default(); 1 << 16],
             trust: [Counter::starting_at(50_000, 1); 256],
             sure_match: Counter::starting_at(65_000, 200),
             mixers: Mixer::new(SETS[3], 170 / CONTEXTS as i32),
             judge: Mixer::new(256, 33),
             rate: 60,
+            t: [crate::tune(30, 6), crate::tune(31, 2), crate::tune(32, 9)],
+            slowness: 6,
         }
     }
 
@@ -63,7 +67,8 @@ impl<const CONTEXTS: usize, const INPUTS: usize> Predictor<CONTEXTS, INPUTS> {
             *hash = scramble(hashes[index].wrapping_mul(31).wrapping_add(index as u64 + 1));
             self.table.fetch(*hash);
         }
-        self.rate = 6 + (54 << 14) / (past.len() as i32 + (1 << 14));
+        self.slowness = (past.len().ilog2() / 2).clamp(6, self.t[2] as u32);
+        self.rate = self.t[0] + (48 << 14) / (past.len() as i32 + (1 << 14));
     }
 
     #[inline(always)]
@@ -76,7 +81,8 @@ impl<const CONTEXTS: usize, const INPUTS: usize> Predictor<CONTEXTS, INPUTS> {
             }
             self.matcher.expected = None;
         }
-        let (mut partial, mut places) = (1, [Place::default(); CONTEXTS]);
+        let (mut partial, mut slots, mut places) =
+            (1, [Slot::default(); CONTEXTS], [Place::default(); CONTEXTS]);
         for half in [byte >> 4, byte & 15] {
             if partial > 1 {
                 for hash in &mut self.hashes {
@@ -84,14 +90,21 @@ impl<const CONTEXTS: usize, const INPUTS: usize> Predictor<CONTEXTS, INPUTS> {
                     self.table.fetch(*hash);
                 }
             }
-            for (place, &hash) in places.iter_mut().zip(&self.hashes) {
-                *place = self.table.find(hash);
+            for index in 0..CONTEXTS {
+                (slots[index], places[index]) = self.table.take(self.hashes[index]);
             }
             let mut node = 1;
             for shift in (0..4).rev() {
-                let bit = usize::from(self.code_bit(coder, half >> shift & 1 == 1, &places, node, partial));
+                let bit = usize::from(self.code_bit(
+                    coder,
+                    half >> shift & 1 == 1,
+                    &mut slots,
+                    node % 16,
+                    partial % 256,
+                ));
                 (node, partial) = (2 * node + bit, 2 * partial + bit);
             }
+            slots.iter().zip(places).for_each(|(slot, place)| self.table.put_back(slot, place));
         }
         partial as u8
     }
@@ -102,18 +115,16 @@ impl<const CONTEXTS: usize, const INPUTS: usize> Predictor<CONTEXTS, INPUTS> {
         &mut self,
         coder: &mut impl BitCoder,
         bit: bool,
-        places: &[Place; CONTEXTS],
+        slots: &mut [Slot; CONTEXTS],
         node: usize,
         partial: usize,
     ) -> bool {
-        let (mut inputs, mut histories, mut known) = ([0; INPUTS], [0; CONTEXTS], 0);
+        let (mut vectors, mut known) = ([[0; 8]; VECTORS], 0);
+        let inputs = vectors.as_flattened_mut();
         for index in 0..CONTEXTS {
-            histories[index] = usize::from(*self.table.history(places[index], node));
-            let chance = self.outcomes[index][histories[index]].chance();
-            let is_known = i32::from(histories[index] != 0);
-            inputs[2 * index] = stretch(chance) * is_known;
-            inputs[2 * index + 1] = ((i32::from(chance) - 32768) >> 6) * is_known;
-            known += if (1..6).contains(&index) { is_known as usize } else { 0 };
+            let chance = self.outcomes[index][usize::from(slots[index][node])].chance();
+            (inputs[index], inputs[CONTEXTS + index]) = (stretch(chance) as i16, lean(chance));
+            known += usize::from((1..6).contains(&index) && slots[index][node] != 0);
         }
         let last = self.contexts.latest as u8 as usize;
         let remaining = 7 - partial.ilog2();
@@ -124,11 +135,14 @@ impl<const CONTEXTS: usize, const INPUTS: usize> Predictor<CONTEXTS, INPUTS> {
             .filter(|bits| bits >> 1 == partial);
         let length_class = (log_scale(self.matcher.length as u64) as usize).min(31);
         let trust = length_class << 3 | self.matcher.misses.min(7);
-        let sign = expected.map_or(0, |bits| 2 * (bits & 1) as i32 - 1);
-        inputs[INPUTS - 4] = sign * self.trust[trust].logit();
-        inputs[INPUTS - 3] = sign * ((i32::from(self.trust[trust].chance()) - 32768) >> 6);
-        inputs[INPUTS - 2] = self.order1[last << 8 | partial].logit();
-        inputs[INPUTS - 1] = 256;
+        let sign = expected.map_or(0, |bits| 2 * (bits & 1) as i16 - 1);
+        let (trusted, order1) = (self.trust[trust].chance(), self.order1[last << 8 | partial].logit() as i16);
+        inputs[2 * CONTEXTS..][..4].copy_from_slice(&[
+            sign * stretch(trusted) as i16,
+            sign * lean(trusted),
+            order1,
+            256,
+        ]);
 
         let match_class = expected.map_or(0, |_| 1 + length_class / 5);
         let sets = [
@@ -136,23 +150,24 @@ impl<const CONTEXTS: usize, const INPUTS: usize> Predictor<CONTEXTS, INPUTS> {
             SETS[1] + last,
             SETS[2] + (known * 8 + match_class) * 2 + usize::from(partial == 1),
         ];
-        let mut opinions = [0; 4];
-        for (opinion, set) in opinions.iter_mut().zip(sets) {
-            *opinion = self.mixers.mix(set, &inputs);
+        let mut opinions = [[0; 8]];
+        for (opinion, set) in opinions[0].iter_mut().zip(sets) {
+            *opinion = self.mixers.mix(set, &vectors) as i16;
         }
         let chance = squash(self.judge.mix(partial, &opinions));
         let bit = coder.code_bit(bit, chance);
 
         // A bit that was all but certain has nothing to teach the mixers.
         if (if bit { !chance } else { chance }) > 64 {
-            self.judge.learn(partial, &opinions, chance, bit, 2);
-            for (opinion, set) in opinions.into_iter().zip(sets) {
-                self.mixers.learn(set, &inputs, squash(opinion), bit, self.rate);
+            self.judge.learn(partial, &opinions, chance, bit, self.t[1]);
+            for (opinion, set) in opinions[0].into_iter().zip(sets) {
+                self.mixers.learn(set, &vectors, squash(opinion.into()), bit, self.rate);
             }
         }
         for index in 0..CONTEXTS {
-            self.outcomes[index][histories[index]].learn(bit, 1023);
-            *self.table.history(places[index], node) = HISTORIES.next[histories[index]][usize::from(bit)];
+            let history = usize::from(slots[index][node]);
+            self.outcomes[index][history].drift(bit, self.slowness);
+            slots[index][node] = HISTORIES.next[history][usize::from(bit)];
         }
         self.order1[last << 8 | partial].learn(bit, 255);
         if let Some(bits) = expected {
@@ -160,4 +175,10 @@ impl<const CONTEXTS: usize, const INPUTS: usize> Predictor<CONTEXTS, INPUTS> {
         }
         bit
     }
+}
+
+/// How far a chance is from even, in the scale of the logits. It matters where those are too bold.
+#[inline(always)]
+fn lean(chance: u16) -> i16 {
+    (chance ^ 0x8000) as i16 >> 6
 }

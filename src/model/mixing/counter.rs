@@ -35,12 +35,19 @@ impl Counter {
         stretch(self.chance())
     }
 
+    /// Learns at a fixed rate, of two to the minus `slowness`.
+    #[inline(always)]
+    pub fn drift(&mut self, bit: bool, slowness: u32) {
+        self.0 += ((if bit { i32::MAX } else { i32::MIN + (1 << 16) }) >> slowness) - (self.0 >> slowness);
+    }
+
     /// From `memory` bits on, at most 1023, older ones fade.
     #[inline(always)]
     pub fn learn(&mut self, bit: bool, memory: i32) {
         let count = self.0 & COUNT_MASK;
-        let target = if bit { (1 << 21) - 1 } else { -(1 << 21) };
-        let step = (i64::from(target - (self.0 >> 10)) * i64::from(RATES[count as usize])) >> 16;
-        self.0 = self.0.wrapping_add((step as i32).wrapping_shl(10) + i32::from(count < memory));
+        // The step rounds down, so the lower target stops short of where it would wrap round.
+        let target = if bit { (1 << 21) - 1 } else { 127 - (1 << 21) };
+        let step = (((target - (self.0 >> 10)) >> 7) * i32::from(RATES[count as usize])) >> 9;
+        self.0 = self.0.wrapping_add(step.wrapping_shl(10) + i32::from(count < memory));
     }
 }

@@ -7,15 +7,22 @@ mod counter;
 mod logistic;
 mod mixer;
 mod residual;
+mod tally;
 
 pub use counter::Counter;
 pub use logistic::{squash, stretch};
 pub use mixer::{Mixer, Panel};
 pub use residual::{ResidualCoder, log_scale};
+pub use tally::Tally;
 
 /// Spreads the bits of a context, so that any part of the result can index a table.
 #[inline(always)]
 pub fn scramble(context: u64) -> u64 {
     let product = context.wrapping_mul(0x9E37_79B9_7F4A_7C15);
     (product ^ product >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9)
+}
+
+/// Where each of some tables starts if they follow each other, and their total size.
+fn lay_out<const N: usize>(sizes: [usize; N]) -> ([usize; N], usize) {
+    (std::array::from_fn(|index| sizes[..index].iter().sum()), sizes.iter().sum())
 }

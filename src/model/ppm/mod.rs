@@ -7,7 +7,7 @@
 mod trie;
 
 use self::trie::{ContextId, Trie};
-use super::mixing::{Panel, log_scale};
+use super::mixing::{Tally, log_scale};
 use super::{Level, Method, Order, Plan, calls};
 use crate::bits::cpu::accelerated;
 use crate::codec::arithmetic::{BitCoder, RangeDecoder, RangeEncoder, Text};
@@ -51,7 +51,7 @@ fn code(coder: &mut impl BitCoder, mut text: impl Text, order: Order) -> Decoded
 struct Ppm {
     trie: Trie,
     context: ContextId,
-    escapes: Panel<3>,
+    escapes: Tally<4>,
     /// For each byte, one more than the last position at which it was ruled out.
     excluded_at: [u32; 256],
     /// A bit for each of the latest bytes: whether the first context had it.
@@ -61,7 +61,12 @@ struct Ppm {
 
 impl Ppm {
     fn new(order: Order, length: usize) -> Self {
-        let escapes = Panel::new([(3 << 14, 1023), (3 << 14, 1023), (3 << 16, 255)], 3 * 17, 5);
+        let escapes = Tally::new([
+            (3 << 14, crate::tune(20, 80)),
+            (3 << 14, crate::tune(21, 60)),
+            (3 << 16, crate::tune(22, 160)),
+            (3 << 6, crate::tune(23, 80)),
+        ]);
         Self {
             trie: Trie::new(order, length),
             context: Trie::ROOT,
@@ -93,8 +98,8 @@ impl Ppm {
                     }
                     total += weight(entry);
                 }
-                let (contexts, set) = self.escape_contexts(id, excluded, total);
-                if id == Trie::ROOT || !self.escapes.code(coder, found.is_none(), contexts, set) {
+                let contexts = self.escape_contexts(id, excluded, total);
+                if id == Trie::ROOT || !self.escapes.code(coder, found.is_none(), contexts) {
                     if total == 0 {
                         break;
                     }
@@ -128,19 +133,19 @@ impl Ppm {
     }
 
     #[inline(always)]
-    fn escape_contexts(&self, id: ContextId, excluded: usize, total: u32) -> ([usize; 3], usize) {
+    fn escape_contexts(&self, id: ContextId, excluded: usize, total: u32) -> [usize; 4] {
         let (entries, order) = (self.trie.entries(id), self.trie.order(id));
         let class = |count: usize| (log_scale(count as u64) as usize / 2).min(15);
         let (open, weight) = (entries.len() - excluded, (log_scale(total.into()) as usize).min(63));
         let more_below = class(self.trie.entries(self.trie.shorter(id)).len().saturating_sub(entries.len()));
         let kind = if excluded > 0 { 2 } else { usize::from(open > 1) };
         let likeliest = if kind == 2 { class(excluded) } else { usize::from(entries[0].byte) };
-        let contexts = [
+        [
             ((kind << 6 | weight) << 4 | class(open)) << 4 | more_below,
             (((kind << 5 | (weight / 2)) << 3 | order.min(7)) << 3 | (class(open) / 2)) << 3
                 | self.successes & 7,
             (kind << 8 | usize::from(self.previous)) << 8 | likeliest,
-        ];
-        (contexts, kind * 17 + order)
+            kind << 6 | weight,
+        ]
     }
 }
