@@ -11,6 +11,7 @@
 
 mod bits;
 mod bounded;
+#[allow(dead_code)]
 mod codec;
 mod container;
 mod error;
@@ -20,6 +21,7 @@ mod options;
 mod report;
 #[cfg(test)]
 mod testing;
+#[allow(dead_code)]
 pub mod theory;
 
 pub use container::{Decoder, Encoder};
@@ -49,7 +51,3 @@ pub mod internal {
     pub use crate::model::{Coding, Level, MAX_DECODING_MEMORY, Order, RiceSettings, Settings};
     pub use crate::report::RoundTrip;
 }
-
-pub(crate) fn tune(i: usize, d: i32) -> i32 {
-    std::env::var(format!("T{i}")).map_or(d, |v| v.parse().unwrap())
-} //TUNE

@@ -75,6 +75,12 @@ impl Noise {
         samples
     }
 
+    /// Two channels of [`signal`](Self::signal) as `i16le`, cut to `length` bytes.
+    pub fn stereo(&mut self, length: usize) -> Vec<u8> {
+        let samples = self.signal(length / 4 + 1, 2);
+        samples.iter().flat_map(|&sample| (sample as i16).to_le_bytes()).take(length).collect()
+    }
+
     /// An 8-bit picture: slopes, a flat band, an edge and a little noise.
     pub fn picture(&mut self, width: usize, height: usize, channels: usize) -> Vec<u8> {
         let mut pixels = Vec::new();
@@ -94,9 +100,7 @@ impl Noise {
         shifting.iter_mut().enumerate().for_each(|(index, byte)| *byte ^= (index / 9000 * 37) as u8);
         let mut half_flat = self.prose(length);
         half_flat[length / 2..].fill(0);
-        let mut signal: Vec<u8> =
-            self.signal(length / 4 + 1, 2).iter().flat_map(|&sample| (sample as i16).to_le_bytes()).collect();
-        signal.truncate(length);
+        let signal = self.stereo(length);
         vec![
             vec![0xFF; length],
             (0..length).map(|index| index as u8).collect(),

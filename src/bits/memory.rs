@@ -1,4 +1,6 @@
-//! Hints that make large tables faster to reach. None of them changes a result.
+//! Faster ways to reach memory. None of them changes a result.
+
+pub const HUGE_PAGE: usize = 2 << 20;
 
 /// A table of zeros that will be read at random, on huge pages where the system offers them.
 pub fn random_access_table<T: Clone + Default>(length: usize) -> Vec<T> {
@@ -12,7 +14,6 @@ pub fn random_access_table<T: Clone + Default>(length: usize) -> Vec<T> {
 pub fn prefer_huge_pages<T>(memory: &[T]) {
     #[cfg(target_os = "linux")]
     {
-        const HUGE_PAGE: usize = 2 << 20;
         let skipped = memory.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
         let length = size_of_val(memory).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
         if length > 0 {
@@ -39,4 +40,12 @@ pub fn prefetch<T>(table: &[T], index: usize) {
             table.as_ptr().wrapping_add(index).cast(),
         );
     }
+}
+
+/// The `N` bytes at `at`, if there are that many. It costs one comparison where a range costs two.
+#[inline(always)]
+pub fn bytes_at<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
+    // SAFETY: `at + N` is at most the length.
+    (at < (bytes.len() + 1).saturating_sub(N))
+        .then(|| unsafe { bytes.as_ptr().add(at).cast::<[u8; N]>().read() })
 }

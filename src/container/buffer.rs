@@ -2,23 +2,28 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::bits::memory::prefer_huge_pages;
+use crate::bits::memory::{HUGE_PAGE, prefer_huge_pages};
 
 #[derive(Debug, Default)]
 pub struct Buffer {
     storage: Vec<u8>,
+    /// A large buffer starts at a huge page, which takes one fault where small pages take 512.
+    start: usize,
     length: usize,
 }
 
 impl Buffer {
     /// Keeps the bytes that it has; new ones are left over from earlier use, or zero.
     pub fn set_length(&mut self, length: usize) {
-        if length > self.storage.len() {
+        if length > self.storage.len() - self.start {
             // Fresh zeroed memory costs nothing until it is touched, unlike a resize.
-            let mut larger = vec![0; length];
+            let is_large = length > HUGE_PAGE / 4;
+            let mut larger =
+                vec![0; if is_large { length.next_multiple_of(HUGE_PAGE) + HUGE_PAGE } else { length }];
+            let start = if is_large { larger.as_ptr().addr().wrapping_neg() % HUGE_PAGE } else { 0 };
             prefer_huge_pages(&larger);
-            larger[..self.length].copy_from_slice(self);
-            self.storage = larger;
+            larger[start..][..self.length].copy_from_slice(self);
+            (self.storage, self.start) = (larger, start);
         }
         self.length = length;
     }
@@ -32,12 +37,12 @@ impl Deref for Buffer {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
-        &self.storage[..self.length]
+        &self.storage[self.start..][..self.length]
     }
 }
 
 impl DerefMut for Buffer {
     fn deref_mut(&mut self) -> &mut [u8] {
-        &mut self.storage[..self.length]
+        &mut self.storage[self.start..][..self.length]
     }
 }

@@ -105,11 +105,16 @@ impl Settings {
         packer.blocks
     }
 
+    /// The fastest levels go by headers alone.
     fn classify(&self, bytes: &[u8], described: Option<Layout>) -> Option<Content<'_>> {
         if let Some(layout) = described {
             return Some(Content::Samples(self.sample_plan(layout), estimate::general_cost(bytes)));
         }
-        let (glance, is_told) = (Glance::at(bytes), self.states_layout() || !self.is_automatic());
+        let is_told = self.states_layout() || !self.is_automatic();
+        if !is_told && self.level() < Settings::DEFAULT_LEVEL {
+            return None;
+        }
+        let glance = Glance::at(bytes);
         if glance.is_text() && !is_told {
             return None;
         }
@@ -117,9 +122,6 @@ impl Settings {
             return is_told.then(|| Content::Samples(self.sample_plan(self.layout()), 0.0));
         };
         let general_cost = estimate::general_cost(bytes);
-        if std::env::var_os("DBG").is_some() {
-            eprintln!("{} {guess:?} {general_cost}", bytes.len())
-        } //DEBUG
         if !is_told && guess.cost > 1.1 * general_cost.min(6.8) {
             let is_noise =
                 glance.entropy() > NOISE && general_cost > NOISE && self.level() > Settings::DEFAULT_LEVEL;
@@ -133,9 +135,6 @@ impl Settings {
         let costs = plans.into_iter().map(|plan| (trial_cost(&bytes[guess.lead..], &plan), plan));
         let (cost, plan) = costs.min_by(|a, b| a.0.total_cmp(&b.0))?;
         let plan = Plan { margins: Margins { lead: guess.lead, trail: 0 }, ..plan };
-        if std::env::var_os("DBG").is_some() {
-            eprintln!("trial {cost} {:?}", plan.layout)
-        } //DEBUG
         (is_told || cost < 0.95 * general_cost).then_some(Content::Samples(plan, general_cost))
     }
 

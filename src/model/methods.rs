@@ -133,7 +133,7 @@ const METHODS: &[MethodRow] = &[
         name: "tunstall",
         good_for: "Tunstall coding: codes of one length, quick to decode, for very uneven bytes",
         example: "wring tunstall -b 12 sparse.bin",
-        block_size: 512_000,
+        block_size: 256_000,
         coder: Coder::Bytes {
             encode: |bytes, settings, out| tunstall::encode(bytes, settings.code_bits, out),
             decode: tunstall::decode,

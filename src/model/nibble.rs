@@ -1,7 +1,5 @@
 //! A learnt distribution over 16 symbols. It fills two small vectors, so it is searched and updated at once.
 
-use std::hint::select_unpredictable;
-
 use crate::bits::shorts::{self, Shorts};
 use crate::codec::arithmetic::{RangeDecoder, RangeEncoder};
 
@@ -43,13 +41,18 @@ impl Distribution {
     /// Returns the start and frequency that the symbol had, and moves towards it.
     #[inline(always)]
     fn learn(&mut self, symbol: usize) -> (u32, u32) {
-        let start_of = |symbol: usize| u32::from(self.0.as_flattened()[symbol % 16] as u16);
-        let start = select_unpredictable(symbol == 0, 0, start_of(symbol));
-        let end = select_unpredictable(symbol == 15, TOTAL, start_of(symbol + 1));
+        // The first place stands for both zero and the total, which are equal in fifteen bits.
+        static MASKS: [u32; 17] = {
+            let mut masks = [u32::MAX; 17];
+            (masks[0], masks[16]) = (0, 0);
+            masks
+        };
+        let start_of = |symbol: usize| u32::from(self.0.as_flattened()[symbol % 16] as u16) & MASKS[symbol];
+        let (start, end) = (start_of(symbol), start_of(symbol + 1));
         let (rate, [low, high]) = (self.0[0][0], &CERTAIN[symbol % 16].0);
         shorts::approach(&mut self.0[0], low, rate);
         shorts::approach(&mut self.0[1], high, rate);
-        (start, end - start)
+        (start, end.wrapping_sub(start) % TOTAL)
     }
 
     #[inline(always)]

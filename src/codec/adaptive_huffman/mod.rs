@@ -2,6 +2,7 @@
 
 mod tree;
 
+#[allow(unused_imports)]
 pub use tree::{Algorithm, Node, Position, Tree};
 
 use crate::bits::bytes::ByteReader;

@@ -65,7 +65,7 @@ impl BitCoder for RangeDecoder<'_> {
 
     #[inline(always)]
     fn code_plainly(&mut self, _: u32, count: u32) -> u32 {
-        let value = self.part(1 << count);
+        let value = self.part(1 << count) & low_bits(count) as u32;
         self.accept(value, 1);
         value
     }

@@ -110,15 +110,12 @@ fn narrow_in_vectors(
 fn add_up(codes: &mut [u32], offsets: &[u32], refills: &[u64], words: &mut [u8]) {
     #[cfg(target_arch = "x86_64")]
     if let Ok(codes) = codes.try_into() {
+        let rows = offsets.as_chunks().0;
         match InstructionSet::active() {
             // SAFETY: the CPU supports the active set.
-            InstructionSet::Avx512 => {
-                return unsafe { avx512::add_up(codes, offsets.as_chunks().0, refills, words) };
-            }
+            InstructionSet::Avx512 => return unsafe { avx512::add_up(codes, rows, refills, words) },
             // SAFETY: as above.
-            InstructionSet::Avx2 => {
-                return unsafe { avx2::add_up(codes, offsets.as_chunks().0, refills, words) };
-            }
+            InstructionSet::Avx2 => return unsafe { avx2::add_up(codes, rows, refills, words) },
             InstructionSet::Portable => {}
         }
     }

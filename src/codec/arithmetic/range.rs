@@ -5,6 +5,7 @@
 
 use std::hint::select_unpredictable;
 
+use crate::bits::memory::bytes_at;
 use crate::error::{Corrupt, Decoded};
 
 const MIN_RANGE: u64 = 1 << 32;
@@ -104,11 +105,12 @@ impl<'a> RangeDecoder<'a> {
         Self { code, range: u64::MAX, unit: 1, bytes, position: 8 }
     }
 
-    /// Which of `total` equal parts holds the coded number. [`accept`](Self::accept) must follow.
+    /// Which of `total` equal parts holds the coded number; after damage, any number.
+    /// [`accept`](Self::accept) must follow.
     #[inline(always)]
     pub fn part(&mut self, total: u32) -> u32 {
         self.unit = self.range / u64::from(total);
-        ((self.code / self.unit) as u32).min(total - 1)
+        divide(self.code, self.unit) as u32
     }
 
     /// Narrows to the run of parts that holds the one just found.
@@ -130,7 +132,7 @@ impl<'a> RangeDecoder<'a> {
 
     #[inline(always)]
     fn narrow(&mut self, offset: u64, range: u64) {
-        self.code -= offset;
+        self.code = self.code.wrapping_sub(offset);
         self.range = range;
         if range < MIN_RANGE {
             self.code = self.code << 32 | word_at(self.bytes, self.position);
@@ -146,12 +148,29 @@ impl<'a> RangeDecoder<'a> {
     }
 }
 
+/// The compiler would test for zero and for numbers that fit 32 bits. Neither can be: a range is never
+/// below 2^32, nor a total above 2^31.
+#[inline(always)]
+fn divide(code: u64, unit: u64) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    {
+        let quotient;
+        // SAFETY: the divisor is not zero and the dividend's upper half is, so the instruction cannot fault.
+        unsafe {
+            std::arch::asm!("div {}", in(reg) unit, inout("rax") code => quotient, inout("rdx") 0u64 => _, options(pure, nomem, nostack));
+        }
+        quotient
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    {
+        code / unit
+    }
+}
+
 #[inline(always)]
 fn word_at(bytes: &[u8], position: usize) -> u64 {
-    match bytes.get(position..position + 4) {
-        Some(word) => u64::from(u32::from_be_bytes(word.try_into().expect("four bytes"))),
-        None => padded_word_at(bytes, position),
-    }
+    bytes_at(bytes, position)
+        .map_or_else(|| padded_word_at(bytes, position), |word| u32::from_be_bytes(word).into())
 }
 
 #[cold]

@@ -12,7 +12,7 @@ use crate::theory::tunstall::{Split, split_count, splits};
 /// Probability one. A frequency times this still fits 64 bits.
 const CERTAIN: u64 = 1 << 48;
 /// A longer code must save this much to make up for a dictionary twice the size.
-const WORTHWHILE_RATIO: f64 = 0.985;
+const WORTHWHILE_RATIO: f64 = 0.975;
 
 pub struct Dictionary {
     pub bits: CodeBits,

@@ -2,8 +2,8 @@
 
 use super::STRETCH;
 use super::dictionary::Dictionary;
-use crate::bits::cpu::accelerated;
-use crate::bits::{BitReader, Lsb, low_bits};
+use crate::bits::cpu::{accelerated, scalar};
+use crate::bits::{BitReader, Lsb, MAX_FIELD_BITS, low_bits};
 use crate::error::{Corrupt, Decoded};
 
 /// The most bytes that a word holds by itself.
@@ -76,16 +76,17 @@ impl Speller {
     }
 
     #[inline(always)]
-    fn decode_stretch(&self, reader: &mut BitReader<Lsb>, out: &mut [u8]) -> Decoded {
-        const TOGETHER: usize = 3;
+    fn decode_stretch<const TOGETHER: usize>(&self, reader: &mut BitReader<Lsb>, out: &mut [u8]) -> Decoded {
         let (bits, mask) = (self.bits, low_bits(self.bits) as usize);
         let words = &self.words[..=mask];
         let mut filled = 0;
         while filled < out.len() {
             while let Some(room) = out.get_mut(filled..filled + 8 * TOGETHER + 8) {
                 let codes = reader.peek() as usize;
-                let found: [u64; TOGETHER] =
-                    std::array::from_fn(|index| words[codes >> (index as u32 * bits) & mask]);
+                let mut found = [0; TOGETHER];
+                for (word, index) in found.iter_mut().zip(0..) {
+                    *word = scalar(words[codes >> (index * bits) & mask]);
+                }
                 if found.iter().fold(0, |any, word| any | word) >= LONG {
                     break;
                 }
@@ -140,7 +141,12 @@ pub fn decode(codes: &[u8], dictionary: &Dictionary, symbols: &mut [u8]) -> Deco
         || {
             let (speller, mut reader) = (Speller::new(dictionary), BitReader::new(codes));
             for stretch in symbols.chunks_mut(STRETCH) {
-                speller.decode_stretch(&mut reader, stretch)?;
+                // As many codes as one look at the input holds.
+                if 4 * speller.bits <= MAX_FIELD_BITS {
+                    speller.decode_stretch::<4>(&mut reader, stretch)?;
+                } else {
+                    speller.decode_stretch::<3>(&mut reader, stretch)?;
+                }
             }
             Ok(())
         },

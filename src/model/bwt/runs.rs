@@ -32,20 +32,10 @@ struct RunModel {
 impl RunModel {
     fn new() -> Self {
         Self {
-            offers: Tally::new([
-                (8 << 10, crate::tune(0, 24)),
-                (8 << 8, crate::tune(1, 160)),
-                (1 << 16, crate::tune(2, 120)),
-                (8 << 9, crate::tune(3, 24)),
-            ]),
-            spelling: Tally::new([(256, crate::tune(4, 200)), (1 << 16, crate::tune(5, 120))]),
-            lengths: Tally::new([
-                (STEPS << 10, crate::tune(6, 24)),
-                (STEPS << 8, crate::tune(7, 140)),
-                (STEPS << 10, crate::tune(8, 24)),
-                (STEPS << 12, crate::tune(9, 50)),
-            ]),
-            tails: Tally::new([(4 * (MAX_TAIL + 1), crate::tune(10, 60))]),
+            offers: Tally::new([(8 << 10, 32), (8 << 8, 320), (1 << 16, 120), (8 << 9, 40)]),
+            spelling: Tally::new([(256, 320), (1 << 16, 192)]),
+            lengths: Tally::new([(STEPS << 10, 48), (STEPS << 8, 176), (STEPS << 10, 48), (STEPS << 12, 24)]),
+            tails: Tally::new([(4 * (MAX_TAIL + 1), 60)]),
             recent: 0x0706_0504_0302_0100,
             places: 0,
             sizes: 0,

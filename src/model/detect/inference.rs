@@ -65,7 +65,9 @@ pub fn infer(bytes: &[u8], stated: &Settings) -> Option<Guess> {
             for channels in counts.clone() {
                 // Of layouts that do about as well, the simplest wins.
                 let cost = difference_cost(&values, channels, sample)
-                    * (1.0 + channels as f32 / 200.0 + lead as f32 / 100.0);
+                    * (1.0
+                        + (channels + if channels > 1 { 8 } else { 0 }) as f32 / 200.0
+                        + lead as f32 / 100.0);
                 if best.is_none_or(|best| cost < best.cost) {
                     let sample = stated.sample.unwrap_or_else(|| with_likelier_sign(sample, &values));
                     let layout = Layout {

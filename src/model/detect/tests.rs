@@ -86,7 +86,7 @@ fn raw_pictures_give_away_their_row_length() {
     {
         let bytes = Noise::new(4).picture(width, 120, channels);
         let stated = Settings {
-            channels: (channels > 1).then(|| crate::model::sample::Channels::of::<3>()),
+            channels: (channels > 1).then(crate::model::sample::Channels::of::<3>),
             ..Settings::default()
         };
         assert_eq!(infer(&bytes, &stated).unwrap().with_rows(&bytes).layout.to_string(), expected);

@@ -4,7 +4,7 @@
 use std::hint::select_unpredictable;
 
 use super::raster::{BORDER, Plane, Raster};
-use crate::bits::cpu::accelerated;
+use crate::bits::cpu::{accelerated, scalar};
 use crate::bits::integer::{fold_sign, unfold_sign};
 use crate::bits::{BitReader, BitWriter, bit_length, low_bits, top_bits};
 use crate::error::{Decoded, require};
@@ -29,7 +29,7 @@ struct Context {
 impl Context {
     #[inline(always)]
     fn parameter(self) -> u32 {
-        bit_length((self.size as u32 >> 8).into()).min(WHOLE_BITS)
+        (self.size as u32 >> 7 | 1).ilog2()
     }
 }
 
@@ -41,7 +41,10 @@ struct PlaneModel {
 
 pub struct Median {
     planes: Vec<PlaneModel>,
+    /// The sizes at which a gradient enters the next class.
+    steps: [i32; 4],
     classes: [i8; 256],
+    upper_patterns: Vec<i32>,
     /// Above any sample, of either sign.
     limit: i32,
 }
@@ -81,16 +84,20 @@ impl Golomb for BitReader<'_> {
     }
 }
 
+/// From -4 to 4.
+#[inline(always)]
+fn class_of(gradient: i32, steps: [i32; 4]) -> i32 {
+    steps.iter().map(|&step| i32::from(gradient >= step) - i32::from(gradient <= -step)).sum()
+}
+
 impl Median {
     pub fn new(raster: &Raster) -> Self {
         let fresh = Context { size: (raster.levels() * 4).clamp(512, 1 << 14), bias: 0 };
         let plane = |_| PlaneModel { contexts: [fresh; CONTEXTS], run: fresh };
         let steps = if raster.levels() > 256 { [1, 4, 13, 50] } else { [1, 3, 7, 21] };
-        let class = |gradient: i32| {
-            steps.iter().filter(|&&step| gradient.abs() >= step).count() as i8 * gradient.signum() as i8
-        };
-        let classes = std::array::from_fn(|index| class(index as i32 - MAX_GRADIENT));
-        Self { planes: raster.planes.iter().map(plane).collect(), classes, limit: raster.levels() }
+        let classes = std::array::from_fn(|index| class_of(index as i32 - MAX_GRADIENT, steps) as i8);
+        let (planes, upper_patterns) = (raster.planes.iter().map(plane).collect(), vec![0; raster.length]);
+        Self { planes, steps, classes, upper_patterns, limit: raster.levels() }
     }
 
     pub fn encode_row(&mut self, raster: &mut Raster, writer: &mut BitWriter) {
@@ -114,16 +121,23 @@ impl Median {
 
     #[inline(always)]
     fn code_row<G: Golomb>(&mut self, raster: &mut Raster, golomb: &mut G) -> Decoded {
+        let (classes, limit) = (&self.classes, self.limit);
         let class = |gradient: i32| {
-            i32::from(self.classes[(gradient.clamp(-MAX_GRADIENT, MAX_GRADIENT) + MAX_GRADIENT) as usize])
+            i32::from(classes[(gradient.clamp(-MAX_GRADIENT, MAX_GRADIENT) + MAX_GRADIENT) as usize])
         };
         for (model, Plane { rows: [row, above, ..] }) in self.planes.iter_mut().zip(&mut raster.planes) {
             let (mut west, row) = (row[BORDER - 1], &mut row[BORDER..BORDER + raster.length]);
-            let above = &above[BORDER - 1..][..row.len() + 2];
+            let (corners, norths) = (&above[BORDER - 1..][..row.len()], &above[BORDER..][..row.len()]);
+            // The gradients in the row above are known already, so they are classed in vectors.
+            let (upper_patterns, steps) = (&mut self.upper_patterns[..row.len()], self.steps);
+            for (x, (pattern, &ahead)) in upper_patterns.iter_mut().zip(&above[BORDER + 1..]).enumerate() {
+                *pattern =
+                    81 * class_of(ahead - norths[x], steps) + 9 * class_of(norths[x] - corners[x], steps);
+            }
             let (mut x, mut run_ended_at, mut nearby) = (0, usize::MAX, 0);
             while x < row.len() {
-                let (corner, north, ahead) = (above[x], above[x + 1], above[x + 2]);
-                let pattern = 81 * class(ahead - north) + 9 * class(north - corner) + class(corner - west);
+                let (corner, north) = (corners[x], norths[x]);
+                let pattern = upper_patterns[x] + class(corner - west);
                 if pattern == 0 && x != run_ended_at {
                     let run = if G::DECODES {
                         0
@@ -149,9 +163,9 @@ impl Median {
                 let folded = golomb.code(fold_sign(((row[x] - predicted) ^ flip) - flip), k);
                 let error = (unfold_sign(folded) ^ flip) - flip;
                 west = predicted + error;
-                require(west.abs() <= self.limit, "a sample is out of range")?;
+                require((west + limit) as u32 <= 2 * limit as u32, "a sample is out of range")?;
                 row[x] = west;
-                context.size += ((error.abs() << 8) - context.size) >> 5;
+                context.size += scalar((((error.abs() << 8) - context.size) >> 5) as u64) as i32;
                 context.bias += (((west - median) << 8) - context.bias + 32) >> 6;
                 nearby += ((error.abs() << 8) - nearby) >> 2;
                 x += 1;

@@ -46,10 +46,17 @@ impl Palette {
         numbers
     }
 
-    /// The stored sample. A number that only damage can give gets the nearest one.
-    #[inline(always)]
-    pub fn sample(&self, number: i32) -> u32 {
-        u32::from(self.values[(number as usize).min(self.values.len() - 1)]) ^ self.flip
+    /// Turns numbers into stored samples. One that only damage can give gets the last.
+    pub fn look_up(&self, numbers: &mut [u32]) {
+        let (values, flip) = (&self.values[..], self.flip);
+        let (first, last) = (u32::from(values[0]), values.len() - 1);
+        if usize::from(values[last] - values[0]) == last {
+            numbers.iter_mut().for_each(|number| *number = ((*number).min(last as u32) + first) ^ flip);
+        } else {
+            numbers
+                .iter_mut()
+                .for_each(|number| *number = u32::from(values[(*number as usize).min(last)]) ^ flip);
+        }
     }
 
     /// The number of runs of used values, then for each the gap before it and its length.

@@ -4,7 +4,7 @@
 //! third less the mean of those two.
 
 use super::palette::Palette;
-use crate::bits::cpu::accelerated;
+
 use crate::error::{Corrupt, Decoded};
 use crate::model::sample::Layout;
 
@@ -80,24 +80,23 @@ impl Raster {
                 .zip(&third.rows[0][span.clone()]);
             for (pixel, ((&green, &red), &blue)) in self.samples.chunks_exact_mut(channels).zip(planes) {
                 let red = red + green;
-                pixel[..3].copy_from_slice(
-                    &[red, green, blue + ((red + green) >> 1)].map(|number| palette.sample(number)),
-                );
+                pixel[..3]
+                    .copy_from_slice(&[red, green, blue + ((red + green) >> 1)].map(i32::cast_unsigned));
             }
             coloured = 3;
         }
         for (channel, plane) in self.planes.iter().enumerate().skip(coloured) {
-            accelerated(
-                #[inline(always)]
-                || {
-                    for (pixel, &number) in
-                        self.samples.chunks_exact_mut(channels).zip(&plane.rows[0][span.clone()])
-                    {
-                        pixel[channel] = palette.sample(number);
-                    }
-                },
-            );
+            let numbers = plane.rows[0][span.clone()].iter().map(|&number| number as u32);
+            if channels == 1 {
+                self.samples.iter_mut().zip(numbers).for_each(|(sample, number)| *sample = number);
+            } else {
+                self.samples
+                    .chunks_exact_mut(channels)
+                    .zip(numbers)
+                    .for_each(|(pixel, number)| pixel[channel] = number);
+            }
         }
+        palette.look_up(&mut self.samples);
         self.layout.sample.pack(&self.samples, row);
     }
 }

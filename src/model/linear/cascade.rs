@@ -135,8 +135,8 @@ impl Channel {
         let expected = (fast + 2 * medium + slow) / 4;
         let [last, earlier] = self.last_errors.map(|error| u64::from(error.unsigned_abs()) << 4);
         let contexts = [
-            log_scale(expected * expected) << 2
-                | (fine >> (FRACTION - 2) & 3) as u32 * u32::from(expected < 64),
+            log_scale(expected.min(1 << 31).pow(2)) << 2
+                | if expected < 64 { (fine >> (FRACTION - 2) & 3) as u32 } else { 0 },
             (log_scale(fast) / 2) << 8 | log_scale(slow),
             (log_scale(last + earlier) / 3) << 8 | (log_scale(medium) / 2),
             u32::from(*surprise) << 8 | log_scale(medium),

@@ -1,18 +1,19 @@
 //! What every parser needs: hashes of the bytes ahead, and the lengths of matches.
 
 use super::sequence::Sequence;
+use crate::bits::memory::bytes_at;
 
 /// Parsers stop looking this far before the end of a span, so that they can load whole words.
 pub const MARGIN: usize = 20;
 
 #[inline(always)]
 pub fn word(bytes: &[u8], at: usize) -> u64 {
-    u64::from_le_bytes(bytes[at..at + 8].try_into().expect("eight bytes"))
+    u64::from_le_bytes(bytes_at(bytes, at).expect("within the margin"))
 }
 
 #[inline(always)]
 pub fn half_word(bytes: &[u8], at: usize) -> u32 {
-    u32::from_le_bytes(bytes[at..at + 4].try_into().expect("four bytes"))
+    u32::from_le_bytes(bytes_at(bytes, at).expect("within the margin"))
 }
 
 /// A hash of the first `BYTES` of a word, in `bits` bits.
@@ -30,8 +31,8 @@ pub fn table_bits(length: usize, most: u32) -> u32 {
 #[inline(always)]
 pub fn common_length(bytes: &[u8], earlier: usize, at: usize) -> usize {
     let mut length = 0;
-    while at + length + 8 <= bytes.len() {
-        let difference = word(bytes, earlier + length) ^ word(bytes, at + length);
+    while let (Some(there), Some(here)) = (bytes_at(bytes, earlier + length), bytes_at(bytes, at + length)) {
+        let difference = u64::from_le_bytes(there) ^ u64::from_le_bytes(here);
         if difference != 0 {
             return length + difference.trailing_zeros() as usize / 8;
         }

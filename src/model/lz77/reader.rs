@@ -1,7 +1,5 @@
 //! Decodes the streams of a section, then carries out its sequences.
 
-use std::hint::select_unpredictable;
-
 use super::sequence::*;
 use crate::bits::bytes::ByteReader;
 use crate::bits::cpu::{accelerated, scalar};
@@ -108,55 +106,82 @@ impl Section {
 
     #[inline(always)]
     fn execute(&self, long: &mut LongLengths, out: &mut [u8], mut at: usize) -> Decoded {
-        let mut literals = &self.literals.bytes[..self.literals.count + PIECE];
-        let mut literal_excess = &self.literal_excess.bytes[..=self.literal_excess.count];
-        for (&token, distances) in self.tokens.symbols().iter().zip(self.resolved.windows(FETCH_AHEAD + 1)) {
-            // Where that match will be read is not known yet, but it is seldom more than a line from here.
-            prefetch(out, (at + 8 * FETCH_AHEAD).wrapping_sub(distances[FETCH_AHEAD] as usize));
-            let (run, mut length) =
-                (usize::from(token) & MORE_LITERALS as usize, usize::from(token >> 3) + MIN_LENGTH as usize);
-            let (has_excess, distance) = (run == MORE_LITERALS as usize, distances[0] as usize);
-            let excess = usize::from(*literal_excess.first().ok_or(Corrupt::ENDS_EARLY)?);
-            let mut run = select_unpredictable(has_excess, run + excess, run);
-            literal_excess = &literal_excess[usize::from(has_excess)..];
-            let to = at + run;
-            if run <= PIECE
-                && (PIECE..=to).contains(&distance)
-                && to + 3 * PIECE <= out.len()
-                && literals.len() >= PIECE
-            {
-                // SAFETY: a piece of literals is there, and the match starts within `out`, a piece or more
-                // before where it goes. Everything written lies below `to + 2 * PIECE`.
-                unsafe {
-                    let base = out.as_mut_ptr();
-                    let copy = |from: *const u8, to: usize| {
-                        base.add(to).cast::<[u8; PIECE]>().write(from.cast::<[u8; PIECE]>().read())
-                    };
-                    copy(literals.as_ptr(), at);
-                    copy(base.add(to - distance), to);
-                    copy(base.add(to - distance + PIECE), to + PIECE);
-                }
-                literals = &literals[run..];
-                if length > 2 * PIECE {
-                    length += long.length_excess()?;
-                    copy_match(out, to + 2 * PIECE, length - 2 * PIECE, distance)?;
-                }
-            } else {
-                run += long.rest_if(run == (MORE_LITERALS + MORE_EXCESS) as usize)?;
-                length += if length > 2 * PIECE { long.length_excess()? } else { 0 };
-                let own;
-                (own, literals) = literals.split_at_checked(run).ok_or(TOO_LONG)?;
-                out.get_mut(at..at + run).ok_or(TOO_LONG)?.copy_from_slice(own);
-                copy_match(out, at + run, length, distance)?;
-            }
-            at += run + length;
-        }
-        let last = literals.len().checked_sub(PIECE).filter(|&count| count == out.len() - at);
-        out[at..].copy_from_slice(
-            &literals[..last.ok_or(Corrupt("the sequences do not give the stated length"))?],
+        let (literals, literal_excess) = (
+            &self.literals.bytes[..self.literals.count + PIECE],
+            &self.literal_excess.bytes[..self.literal_excess.count + PIECE],
         );
-        Ok(())
+        let (mut literals_used, mut excess_used) = (0, 0);
+        let (tokens, distances, mut next) =
+            (self.tokens.symbols(), &self.resolved[..self.tokens.count + FETCH_AHEAD], 0);
+        loop {
+            // So many short sequences can neither run out of literals nor out of room.
+            let room = (out.len() - at).saturating_sub(PIECE) / (3 * PIECE);
+            let safe =
+                room.min((literals.len() - literals_used) / PIECE).min(literal_excess.len() - excess_used);
+            let end = tokens.len().min(next + safe);
+            // SAFETY: a short sequence reads a piece of literals and one excess, and writes within three pieces,
+            // for which `safe` leaves room, and `end` is within the tokens. Its match starts within `out`, a piece or more before where it goes.
+            unsafe {
+                let (base, mut to) = (out.as_mut_ptr(), at);
+                let (mut literal, mut excess) =
+                    (literals.as_ptr().add(literals_used), literal_excess.as_ptr().add(excess_used));
+                let copy = |from: *const u8, to: *mut u8| {
+                    to.cast::<[u8; PIECE]>().write(from.cast::<[u8; PIECE]>().read())
+                };
+                while next < end {
+                    // Where that match will be read is not known yet, but it is seldom more than a line from here.
+                    prefetch(
+                        out,
+                        (to + 8 * FETCH_AHEAD)
+                            .wrapping_sub(*distances.get_unchecked(next + FETCH_AHEAD) as usize),
+                    );
+                    let (run, length) = token_fields(*tokens.get_unchecked(next));
+                    let (has_excess, distance) =
+                        ((run + 1) / (MORE_LITERALS as usize + 1), *distances.get_unchecked(next) as usize);
+                    let run = run + (usize::from(*excess) & has_excess.wrapping_neg());
+                    if run > PIECE || length > 2 * PIECE || distance < PIECE || distance > to + run {
+                        break;
+                    }
+                    copy(literal, base.add(to));
+                    (literal, excess, to) = (literal.add(run), excess.add(has_excess), to + run);
+                    copy(base.add(to - distance), base.add(to));
+                    copy(base.add(to - distance + PIECE), base.add(to + PIECE));
+                    (to, next) = (to + length, next + 1);
+                }
+                (at, literals_used) = (to, literal.offset_from_unsigned(literals.as_ptr()));
+                excess_used = excess.offset_from_unsigned(literal_excess.as_ptr());
+            }
+            let Some(&token) = tokens.get(next) else { break };
+            let (mut run, mut length) = token_fields(token);
+            if run == MORE_LITERALS as usize {
+                let excess = *literal_excess.get(excess_used).ok_or(Corrupt::ENDS_EARLY)?;
+                (run, excess_used) = (
+                    run + usize::from(excess) + long.rest_if(u32::from(excess) == MORE_EXCESS)?,
+                    excess_used + 1,
+                );
+            }
+            length += if length > 2 * PIECE { long.length_excess()? } else { 0 };
+            match (literals[literals_used..].first_chunk::<PIECE>(), out[at..].first_chunk_mut()) {
+                (Some(piece), Some(room)) if run <= PIECE => *room = *piece,
+                _ => out
+                    .get_mut(at..at + run)
+                    .ok_or(TOO_LONG)?
+                    .copy_from_slice(literals[literals_used..].get(..run).ok_or(TOO_LONG)?),
+            }
+            copy_match(out, at + run, length, distances[next] as usize)?;
+            next += 1;
+            (at, literals_used) = (at + run + length, literals_used + run);
+        }
+        let last = self.literals.symbols().get(literals_used..).filter(|last| last.len() == out.len() - at);
+        out[at..].copy_from_slice(last.ok_or(Corrupt("the sequences do not give the stated length"))?);
+        require(excess_used == self.literal_excess.count, "a stream has the wrong length")
     }
+}
+
+/// The literals and the length, each without its excess.
+#[inline(always)]
+fn token_fields(token: u8) -> (usize, usize) {
+    (usize::from(token) & MORE_LITERALS as usize, usize::from(token >> 3) + MIN_LENGTH as usize)
 }
 
 /// What only long runs and matches need.
@@ -187,6 +212,9 @@ fn copy_match(out: &mut [u8], mut to: usize, length: usize, distance: usize) -> 
         for done in (0..length).step_by(2 * PIECE) {
             out.copy_within(from + done..from + done + 2 * PIECE, to + done);
         }
+    } else if length <= PIECE && distance >= PIECE / 2 && to + PIECE <= out.len() {
+        out.copy_within(from..from + PIECE / 2, to);
+        out.copy_within(from + PIECE / 2..from + PIECE, to + PIECE / 2);
     } else if length <= PIECE {
         (0..length).for_each(|done| out[to + done] = scalar(out[from + done].into()) as u8);
     } else {

@@ -13,6 +13,9 @@ use crate::model::mixing::{Counter, Mixer, log_scale, scramble, squash, stretch}
 const SETS: [usize; 4] = [0, 256, 512, 512 + 7 * 16];
 /// Once a match is this long, whole bytes are coded as one bit each until it fails.
 const SURE_MATCH: usize = 1500;
+/// Rates of learning: what that of the mixers falls to, and that of the judge.
+const FINAL_RATE: i32 = 8;
+const JUDGE_RATE: i32 = 3;
 
 /// Eight times `VECTORS` has room for two inputs for each context and four more.
 pub struct Predictor<const CONTEXTS: usize, const VECTORS: usize> {
@@ -30,7 +33,7 @@ pub struct Predictor<const CONTEXTS: usize, const VECTORS: usize> {
     judge: Mixer<1>,
     /// Weights and outcomes move fast at first.
     rate: i32,
-    t: [i32; 3],
+
     slowness: u32,
 }
 
@@ -52,7 +55,7 @@ impl<const CONTEXTS: usize, const VECTORS: usize> Predictor<CONTEXTS, VECTORS> {
             mixers: Mixer::new(SETS[3], 170 / CONTEXTS as i32),
             judge: Mixer::new(256, 33),
             rate: 60,
-            t: [crate::tune(30, 6), crate::tune(31, 2), crate::tune(32, 9)],
+
             slowness: 6,
         }
     }
@@ -67,8 +70,8 @@ impl<const CONTEXTS: usize, const VECTORS: usize> Predictor<CONTEXTS, VECTORS> {
             *hash = scramble(hashes[index].wrapping_mul(31).wrapping_add(index as u64 + 1));
             self.table.fetch(*hash);
         }
-        self.slowness = (past.len().ilog2() / 2).clamp(6, self.t[2] as u32);
-        self.rate = self.t[0] + (48 << 14) / (past.len() as i32 + (1 << 14));
+        self.slowness = (past.len().ilog2() / 2).clamp(6, 9);
+        self.rate = FINAL_RATE + (48 << 14) / (past.len() as i32 + (1 << 14));
     }
 
     #[inline(always)]
@@ -159,15 +162,15 @@ impl<const CONTEXTS: usize, const VECTORS: usize> Predictor<CONTEXTS, VECTORS> {
 
         // A bit that was all but certain has nothing to teach the mixers.
         if (if bit { !chance } else { chance }) > 64 {
-            self.judge.learn(partial, &opinions, chance, bit, self.t[1]);
+            self.judge.learn(partial, &opinions, chance, bit, JUDGE_RATE);
             for (opinion, set) in opinions[0].into_iter().zip(sets) {
                 self.mixers.learn(set, &vectors, squash(opinion.into()), bit, self.rate);
             }
         }
-        for index in 0..CONTEXTS {
-            let history = usize::from(slots[index][node]);
-            self.outcomes[index][history].drift(bit, self.slowness);
-            slots[index][node] = HISTORIES.next[history][usize::from(bit)];
+        for (slot, outcomes) in slots.iter_mut().zip(&mut self.outcomes) {
+            let history = usize::from(slot[node]);
+            outcomes[history].drift(bit, self.slowness);
+            slot[node] = HISTORIES.next[history][usize::from(bit)];
         }
         self.order1[last << 8 | partial].learn(bit, 255);
         if let Some(bits) = expected {

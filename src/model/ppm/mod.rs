@@ -61,12 +61,7 @@ struct Ppm {
 
 impl Ppm {
     fn new(order: Order, length: usize) -> Self {
-        let escapes = Tally::new([
-            (3 << 14, crate::tune(20, 80)),
-            (3 << 14, crate::tune(21, 60)),
-            (3 << 16, crate::tune(22, 160)),
-            (3 << 6, crate::tune(23, 80)),
-        ]);
+        let escapes = Tally::new([(3 << 14, 96), (3 << 14, 144), (3 << 16, 384), (3 << 6, 80)]);
         Self {
             trie: Trie::new(order, length),
             context: Trie::ROOT,

@@ -1,0 +1,204 @@
+//! What the whole process costs: start-up, memory, threads, batches, seeking and awkward input.
+
+mod support;
+#[allow(dead_code)]
+#[path = "../src/testing.rs"]
+mod testing;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use support::Target::{self, AtLeast, AtMost};
+use support::{WRING, command, in_memory, produce, time};
+use testing::Noise;
+
+struct Run {
+    /// The file given, which should be some 20 MB of mixed data.
+    sample: Vec<u8>,
+    scratch: PathBuf,
+    table: String,
+}
+
+type Part = fn(&mut Run) -> Result<()>;
+
+fn main() -> Result<()> {
+    const PARTS: [(&str, Part); 5] = [
+        ("scale", scale),
+        ("small", small_files),
+        ("range", range),
+        ("awkward", awkward),
+        ("memory", memory),
+    ];
+    let (words, publishes) = support::arguments();
+    let usage =
+        "usage: cargo bench --bench process -- [--publish] FILE [scale|small|range|awkward|memory]...";
+    let (file, wanted) = words.split_first().context(usage)?;
+    let scratch = tempfile::tempdir()?;
+    let mut run = Run { sample: fs::read(file)?, scratch: scratch.path().into(), table: String::new() };
+    for (name, part) in
+        PARTS.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.contains(&name.to_string()))
+    {
+        run.table.clear();
+        part(&mut run)?;
+        println!("{}", run.table);
+        if publishes {
+            support::publish(name, &run.table)?;
+        }
+    }
+    Ok(())
+}
+
+impl Run {
+    fn row(&mut self, what: &str, figure: f64, target: Target) {
+        if self.table.is_empty() {
+            self.table += "| Measure | Figure |\n| --- | ---: |\n";
+        }
+        self.table += &format!("| {what} | {} |\n", target.judge(figure, 2));
+    }
+
+    fn file(&self, name: &str, bytes: &[u8]) -> Result<PathBuf> {
+        let path = self.scratch.join(name);
+        Ok(fs::write(&path, bytes).map(|()| path)?)
+    }
+
+    fn repeated(&self, times: usize) -> Result<PathBuf> {
+        self.file("repeated", &self.sample.repeat(times))
+    }
+
+    fn packed(&self, line: &str, file: &Path) -> Result<PathBuf> {
+        let path = file.with_extension("wr");
+        produce(&format!("{line} -c IN"), file, &path).map(|_| path)
+    }
+
+    /// The most MiB that `wring OPTIONS` holds with a file piped in.
+    fn peak(&self, options: &str, file: &Path) -> Result<f64> {
+        let script = format!("cat \"$1\" | /usr/bin/time -f %M \"$0\" {options} 2>&1 >/dev/null");
+        let printed = Command::new("sh").args(["-c", &script, WRING]).arg(file).output()?.stdout;
+        Ok(String::from_utf8(printed)?.trim().parse::<f64>()? / 1024.0)
+    }
+}
+
+/// The least seconds of each command, when they take turns for `patience` seconds.
+fn race<const N: usize>(patience: f64, lines: [(&str, &Path); N]) -> Result<[f64; N]> {
+    let (start, mut least) = (Instant::now(), [f64::INFINITY; N]);
+    while start.elapsed() < Duration::from_secs_f64(patience) {
+        for ((line, file), least) in lines.iter().zip(&mut least) {
+            *least = least.min(time(&mut command(line, file, file))?);
+        }
+    }
+    Ok(least)
+}
+
+fn scale(run: &mut Run) -> Result<()> {
+    let (once, tenfold) = (run.file("once", &run.sample)?, run.repeated(10)?);
+    let packed = run.packed("wring huffman", &tenfold)?;
+    let (_, kernel) = in_memory("wring huffman", &once)?;
+    let whole = race(3.0, [("wring huffman -T1 -c IN", &tenfold), ("wring -T1 -dc IN", &packed)])?;
+    run.row(
+        "`huffman -c` on ten copies: speed over that of `--benchmark`",
+        10.0 * kernel[0] / whole[0],
+        AtLeast(0.5),
+    );
+    run.row("`-dc` of that, likewise", 10.0 * kernel[1] / whole[1], AtLeast(0.5));
+    let [short, long, shared] = race(
+        10.0,
+        [
+            ("wring lzw -T1 -c IN", &once),
+            ("wring lzw -T1 -c IN", &tenfold),
+            ("wring lzw -T2 -c IN", &tenfold),
+        ],
+    )?;
+    run.row("`lzw`: speed of two threads over one", long / shared, AtLeast(1.7));
+    run.row("`lzw`: time for ten copies over one", long / short, Target::None);
+    let growth = run.peak("lzw -T1", &tenfold)? / run.peak("lzw -T1", &once)?;
+    run.row("`lzw`: memory for ten copies over one", growth, Target::None);
+    run.row(
+        "`huffman -T2`: MiB for twenty copies from a pipe",
+        run.peak("huffman -T2", &run.repeated(20)?)?,
+        AtMost(48.0),
+    );
+    Ok(())
+}
+
+fn small_files(run: &mut Run) -> Result<()> {
+    let tiny = run.file("tiny", &run.sample[2000..3000])?;
+    let [ours, huffman, theirs] =
+        race(2.0, [("wring -c IN", &tiny), ("wring huffman -c IN", &tiny), ("zstd -c IN", &tiny)])?;
+    run.row("One file of 1 KB: time over that of zstd", ours / theirs, AtMost(1.0));
+    run.row("The same with `huffman`", huffman / theirs, AtMost(1.0));
+    let mut least = [f64::INFINITY; 2];
+    for (turn, side) in [0, 1, 1, 0, 0, 1].into_iter().enumerate() {
+        let tree = run.scratch.join(format!("tree{turn}"));
+        for (number, bytes) in run.sample.chunks(3000).cycle().take(10_000).enumerate() {
+            let directory = tree.join((number / 100).to_string());
+            fs::create_dir_all(&directory)?;
+            fs::write(directory.join(number.to_string()), bytes)?;
+        }
+        time(&mut Command::new("sync"))?;
+        least[side] =
+            least[side].min(time(&mut command(["wring -r IN", "zstd -q -r IN"][side], &tree, &tree))?);
+    }
+    run.row("10,000 files of 3 KB with `-r`: time over that of zstd", least[0] / least[1], AtMost(1.0));
+    Ok(())
+}
+
+fn range(run: &mut Run) -> Result<()> {
+    let packed = run.packed("wring", &run.repeated(1_000_000_000usize.div_ceil(run.sample.len()))?)?;
+    let [part, whole] = race(3.0, [("wring -d --range 500MB:4K IN", &packed), ("wring -dc IN", &packed)])?;
+    run.row(
+        "4 KB from the middle of 1 GB: % of the time to decode it all",
+        100.0 * part / whole,
+        AtMost(2.0),
+    );
+    Ok(())
+}
+
+/// For each setting, the time that awkward input takes over that of text.
+fn awkward(run: &mut Run) -> Result<()> {
+    const LENGTH: usize = 4 << 20;
+    let mut noise = Noise::new(1);
+    let period = noise.bytes(37);
+    let shifting =
+        (0..LENGTH).map(|at| ((at / 3000 * 53) as u8).wrapping_add(noise.below(9) as u8)).collect();
+    let inputs = [
+        vec![0; LENGTH],
+        b"ab".repeat(LENGTH / 2),
+        period.repeat(LENGTH / 37),
+        noise.bytes(LENGTH),
+        shifting,
+    ];
+    ensure!(run.sample.len() >= LENGTH, "the file is too short");
+    let text = run.file("text", &run.sample[run.sample.len() / 5..][..LENGTH])?;
+    run.table += "| Setting | Zeros | Two bytes in turn | Period 37 | Random | Shifting counts |\n| --- | ---: | ---: | ---: | ---: | ---: |\n";
+    let methods = bitwring::Method::all().map(|method| method.name().to_string());
+    let models = ["order1", "ppm"].map(|model| format!("--model {model}"));
+    for options in methods.chain(models).chain((1..=9).map(|level| format!("-{level}"))) {
+        let seconds = |file: &Path| in_memory(&format!("wring {options}"), file).map(|(_, seconds)| seconds);
+        let usual = seconds(&text)?;
+        run.table += &format!("| `{options}` |");
+        for input in &inputs {
+            let taken = seconds(&run.file("awkward", input)?)?;
+            let worst = (taken[0] / usual[0]).max(taken[1] / usual[1]);
+            run.table += &if worst > 3.0 { format!(" **{worst:.1}** |") } else { format!(" {worst:.1} |") };
+        }
+        run.table += "\n";
+    }
+    Ok(())
+}
+
+fn memory(run: &mut Run) -> Result<()> {
+    let file = run.repeated(2)?;
+    run.table += "| Level | MiB to compress | MiB to decompress |\n| --- | ---: | ---: |\n";
+    for (level, limit) in (1..).zip([48.0, 48.0, 48.0, 256.0, 256.0, 256.0, 256.0, 512.0, 512.0]) {
+        let peaks = [
+            run.peak(&format!("-T1 -{level}"), &file)?,
+            run.peak("-T1 -d", &run.packed(&format!("wring -{level}"), &file)?)?,
+        ];
+        let [compress, decompress] = peaks.map(|peak| AtMost(limit).judge(peak, 0));
+        run.table += &format!("| `-{level}` | {compress} | {decompress} |\n");
+    }
+    Ok(())
+}
