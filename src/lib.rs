@@ -11,7 +11,7 @@
 
 mod bits;
 mod bounded;
-#[allow(dead_code)]
+
 mod codec;
 mod container;
 mod error;
@@ -21,7 +21,7 @@ mod options;
 mod report;
 #[cfg(test)]
 mod testing;
-#[allow(dead_code)]
+
 pub mod theory;
 
 pub use container::{Decoder, Encoder};
@@ -49,5 +49,5 @@ pub mod internal {
     pub use crate::foreign::{Format, Recipe};
     pub use crate::model::sample::{Channels, Width};
     pub use crate::model::{Coding, Level, MAX_DECODING_MEMORY, Order, RiceSettings, Settings};
-    pub use crate::report::RoundTrip;
+    pub use crate::report::{Analysis, Coverage, Document, Escaped, RoundTrip, explain};
 }

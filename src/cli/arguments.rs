@@ -6,19 +6,23 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use bitwring::internal::{
-    Algorithm, BlockSamples, Bounded, ByteRange, CAP_VARIABLE, Channels, CodeBits, Divisor, Format, Group,
+    BlockSamples, Bounded, ByteRange, CAP_VARIABLE, Channels, CodeBits, Divisor, Format, Group,
     InstructionSet, IntervalBlocks, IntervalEnd, Level, MaxWidth, OptionSet, Order, RiceSettings, SampleBits,
     Settings, Width,
 };
 use bitwring::{Method, Model, SampleType};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, ValueHint, value_parser};
 
+use crate::analyze::Analyze;
 use crate::job::{Job, Verb};
 use crate::message::{Escaped, Usage};
-use crate::{manual, values};
+use crate::values::{number, own};
+use crate::{explain, manual, values};
 
 pub enum Request {
     Files(Box<Job>),
+    Analyze(Analyze),
+    Explain(ArgMatches),
     Print(Vec<u8>),
 }
 
@@ -138,27 +142,11 @@ fn level_flags() -> impl Iterator<Item = Arg> {
     })
 }
 
-fn number<
-    T: std::str::FromStr<Err: std::error::Error + Send + Sync + 'static> + Clone + Send + Sync + 'static,
->(
-    id: &'static str,
-    help: &'static str,
-) -> Arg {
-    Arg::new(id).value_name("N").value_parser(str::parse::<T>).help(help)
-}
-
 fn own_options(method: Method) -> Vec<Arg> {
     let flag = |id: &'static str, help| Arg::new(id).long(id).action(ArgAction::SetTrue).help(help);
     match method {
         Method::Huffman => vec![number::<Group>("group", "One codeword for N symbols, 1 to 8").long("group")],
-        Method::AdaptiveHuffman => vec![
-            Arg::new("algorithm")
-                .long("algorithm")
-                .value_name("NAME")
-                .value_parser(values::one_of(Algorithm::ALL, Algorithm::name))
-                .hide_possible_values(true)
-                .help("vitter (the default) or fgk"),
-        ],
+        Method::AdaptiveHuffman => vec![values::algorithm()],
         Method::Lzw => {
             vec![number::<MaxWidth>("max-width", "Widest code, 9 to 16 bits (default 16)").short('b')]
         }
@@ -182,11 +170,6 @@ fn own_options(method: Method) -> Vec<Arg> {
         }
         _ => Vec::new(),
     }
-}
-
-/// The value of an option that only some subcommands have.
-fn own<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, id: &str) -> Option<T> {
-    matches.try_get_one(id).ok().flatten().cloned()
 }
 
 fn settings(common: &Common, method: Option<Method>, matches: &ArgMatches) -> Settings {
@@ -244,6 +227,15 @@ pub fn command() -> Command {
         .subcommand(for_files("compress", "Compress, choosing method and model", "wring compress -6 FILE"))
         .subcommand(for_files("decompress", "Decompress .wr, .gz and .Z files", "wring decompress FILE.wr"))
         .subcommand(
+            Command::new("analyze")
+                .about("Say how small a file could get, and with what")
+                .before_help("Example: wring analyze --svg chart.svg FILE")
+                .defer(Analyze::augment_args),
+        )
+        .subcommand(
+            Command::new("explain").about("Show a code at work on a short example").defer(explain::define),
+        )
+        .subcommand(
             Command::new("completions")
                 .about("Print the completions for a shell")
                 .before_help("Example: source <(wring completions bash)")
@@ -300,6 +292,8 @@ pub fn parse(words: &[OsString]) -> Result<Request> {
             return Ok(Request::Print(manual::completions(own(matches, "SHELL").expect("required"))));
         }
         "manual" => return Ok(Request::Print(manual::man_page()?)),
+        "analyze" => return Ok(Request::Analyze(Analyze::from_arg_matches(matches)?)),
+        "explain" => return Ok(Request::Explain(matches.clone())),
         "decompress" => Verb::Decompress,
         _ => Verb::Compress,
     };

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::num::NonZero;
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
@@ -54,18 +55,20 @@ pub fn for_each_report(
 ) -> Result<Status> {
     let mut status = Status::Success;
     for task in tasks {
-        if let Err(error) = refusal(task).and_then(|()| report(task)) {
-            status = Status::Failure;
-            if job.style == Style::Json {
-                let file = Escaped::new(&task.source).for_json();
-                message::print_line(
-                    json!({ "file": file, "status": "error", "error": message::describe(&error) }),
-                )?;
-            }
-            message::report(&error.context(display_name(&task.source)));
-        }
+        status = status.max(settle(&task.source, job.style, refusal(task).and_then(|()| report(task)))?);
     }
     Ok(status)
+}
+
+/// Tells of a report that has failed.
+pub fn settle(file: &Path, style: Style, outcome: Result<()>) -> Result<Status> {
+    let Err(error) = outcome else { return Ok(Status::Success) };
+    if style == Style::Json {
+        let (file, error) = (Escaped::new(file).for_json(), message::describe(&error));
+        message::print_line(json!({ "file": file, "status": "error", "error": error }))?;
+    }
+    message::report(&error.context(display_name(file)));
+    Ok(Status::Failure)
 }
 
 fn refusal(task: &Task) -> Result<()> {

@@ -115,6 +115,12 @@ pub fn is_dash(name: &Path) -> bool {
     name.as_os_str() == "-"
 }
 
+impl Caution {
+    pub fn forced_if(wanted: bool) -> Self {
+        if wanted { Self::Forced } else { Self::Careful }
+    }
+}
+
 impl Style {
     pub fn json_if(wanted: bool) -> Self {
         if wanted { Self::Json } else { Self::Text }
@@ -145,7 +151,7 @@ impl Job {
             directories: if options.recursive { Directories::Enter } else { Directories::Refuse },
             destination,
             sources: if options.rm { Sources::Remove } else { Sources::Keep },
-            caution: if options.force { Caution::Forced } else { Caution::Careful },
+            caution: Caution::forced_if(options.force),
             verbosity: match (options.quiet, options.verbose) {
                 (true, _) => Verbosity::Quiet,
                 (_, true) => Verbosity::Verbose,

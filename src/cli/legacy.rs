@@ -83,7 +83,7 @@ impl Personality {
             directories: if flags.recursive { Directories::Enter } else { Directories::Refuse },
             destination: if to_stdout { Destination::StandardOutput } else { Destination::BesideSource },
             sources: if to_stdout || flags.keep { Sources::Keep } else { Sources::Remove },
-            caution: if flags.force { Caution::Forced } else { Caution::Careful },
+            caution: Caution::forced_if(flags.force),
             verbosity: if flags.verbose && !flags.quiet { Verbosity::Verbose } else { Verbosity::Normal },
             style: Style::Text,
             manners: Manners::UnixCompress,

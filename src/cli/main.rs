@@ -1,9 +1,11 @@
 //! The `wring` command.
 
+mod analyze;
 mod arguments;
 mod batch;
 mod benchmark;
 mod cleanup;
+mod explain;
 mod input;
 mod job;
 mod legacy;
@@ -56,6 +58,8 @@ fn main() -> ExitCode {
 fn run(request: Request) -> anyhow::Result<Status> {
     match request {
         Request::Files(job) => batch::run(&job),
+        Request::Analyze(request) => request.run(),
+        Request::Explain(matches) => explain::run(&matches).map(|()| Status::Success),
         Request::Print(text) => message::print(&text).map(|()| Status::Success),
     }
 }

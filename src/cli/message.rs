@@ -1,10 +1,10 @@
 //! Words for the user: names made safe to print, errors, and text for standard output.
 
-use std::ffi::OsStr;
-use std::fmt::{self, Write as _};
+use std::fmt;
 use std::io::{self, ErrorKind, Write};
 
 use anyhow::{Context, Result};
+pub use bitwring::internal::Escaped;
 
 use crate::{cleanup, progress};
 
@@ -12,37 +12,6 @@ use crate::{cleanup, progress};
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Usage(pub String);
-
-/// A name on one line, with nothing in it that a terminal would act on.
-pub struct Escaped<'a>(&'a [u8]);
-
-impl<'a> Escaped<'a> {
-    pub fn new(name: &'a (impl AsRef<OsStr> + ?Sized)) -> Self {
-        Self(name.as_ref().as_encoded_bytes())
-    }
-
-    /// The name itself if it is UTF-8, since JSON has escapes of its own.
-    pub fn for_json(&self) -> String {
-        str::from_utf8(self.0).map_or_else(|_| self.to_string(), Into::into)
-    }
-}
-
-impl fmt::Display for Escaped<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for chunk in self.0.utf8_chunks() {
-            for character in chunk.valid().chars() {
-                let reorders_text = matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-                if character.is_control() || character == '\\' || reorders_text {
-                    write!(f, "{}", character.escape_default())?;
-                } else {
-                    f.write_char(character)?;
-                }
-            }
-            chunk.invalid().iter().try_for_each(|byte| write!(f, "\\x{byte:02X}"))?;
-        }
-        Ok(())
-    }
-}
 
 /// The error and its causes on one line.
 pub fn describe(error: &anyhow::Error) -> String {

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::cleanup::Unfinished;
 use crate::input::{Input, is_same_file};
 use crate::job::Caution;
-use crate::message::end_if_pipe_closed;
+use crate::message::{Escaped, end_if_pipe_closed};
 use crate::system;
 
 pub const EXISTS: &str = "already exists; use -f to overwrite it";
@@ -40,19 +40,20 @@ pub fn directory_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn refuse_if_input(target: &Metadata, input: &Input) -> Result<()> {
+fn refuse_if_input(target: &Metadata, input: Option<&Input>) -> Result<()> {
     // A terminal, a socket or `/dev/null` can well be both.
     let is_two_way = target.file_type().is_char_device() || target.file_type().is_socket();
-    ensure!(is_two_way || !is_same_file(target, &input.metadata), "input and output are the same file");
+    let is_input = input.is_some_and(|input| is_same_file(target, &input.metadata));
+    ensure!(is_two_way || !is_input, "input and output are the same file");
     Ok(())
 }
 
 impl Output {
     pub fn standard(input: &Input) -> Result<Self> {
-        Self::in_place(io::stdout().as_fd().try_clone_to_owned()?.into(), input)
+        Self::in_place(io::stdout().as_fd().try_clone_to_owned()?.into(), Some(input))
     }
 
-    fn in_place(file: File, input: &Input) -> Result<Self> {
+    fn in_place(file: File, input: Option<&Input>) -> Result<Self> {
         let metadata = file.metadata()?;
         refuse_if_input(&metadata, input)?;
         if metadata.file_type().is_fifo() {
@@ -61,7 +62,7 @@ impl Output {
         Ok(Self { file, pending: None, written: 0 })
     }
 
-    pub fn create(target: &Path, input: &Input, caution: Caution) -> Result<Self> {
+    pub fn create(target: &Path, input: Option<&Input>, caution: Caution) -> Result<Self> {
         match fs::symlink_metadata(target) {
             Ok(name) => {
                 if let Some(file) = existing_stream(target, &name, input, caution)? {
@@ -107,12 +108,27 @@ impl Output {
     }
 }
 
+/// Writes a small file that is made whole in memory, such as a drawing.
+pub fn save(bytes: &[u8], target: &Path, input: Option<&Input>, caution: Caution) -> Result<()> {
+    let save = || {
+        let mut output = Output::create(target, input, caution)?;
+        output.write_all(bytes).context("cannot write")?;
+        output.finish(None, Durability::Cached)
+    };
+    save().with_context(|| Escaped::new(target).to_string())
+}
+
 pub fn sync_directory(directory: &Path) -> Result<()> {
     File::open(directory).and_then(|directory| directory.sync_all()).context("cannot sync its directory")
 }
 
 /// Opens an existing target that is to be written in place. Returns none for one that can be replaced.
-fn existing_stream(target: &Path, name: &Metadata, input: &Input, caution: Caution) -> Result<Option<File>> {
+fn existing_stream(
+    target: &Path,
+    name: &Metadata,
+    input: Option<&Input>,
+    caution: Caution,
+) -> Result<Option<File>> {
     let Ok(existing) = fs::metadata(target) else { return Ok(None) };
     refuse_if_input(&existing, input)?;
     ensure!(!existing.is_dir(), "is a directory");

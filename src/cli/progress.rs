@@ -32,6 +32,7 @@ pub fn with_bar_hidden<R>(work: impl FnOnce() -> R) -> R {
 
 /// Shows the bar while `work` runs.
 pub fn during<R>(workload: &Workload, work: impl FnOnce() -> R) -> R {
+    BYTES_READ.store(0, Relaxed);
     let (working, done) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
         // Without a thread for it there is no bar, and the work goes on.

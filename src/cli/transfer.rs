@@ -140,7 +140,7 @@ fn create(job: &Job, target: &Path, input: &Input) -> Result<Output> {
     let asks = job.manners == Manners::UnixCompress && job.caution == Caution::Careful && target.is_file();
     Output::create(
         target,
-        input,
+        Some(input),
         if asks && user_agrees_to_overwrite(target) { Caution::Forced } else { job.caution },
     )
 }

@@ -1,7 +1,10 @@
 //! Option values as people type them.
 
-use bitwring::internal::{BlockSamples, ByteRange};
+use std::str::FromStr;
+
+use bitwring::internal::{Algorithm, BlockSamples, ByteRange};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgMatches};
 
 /// A count of bytes. `K`, `M`, `G`, `T` and `KiB` are powers of 1024; `KB` and `MB` are powers of 1000.
 pub fn size(text: &str) -> Result<u64, String> {
@@ -46,6 +49,29 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     PossibleValuesParser::new(choices.iter().map(|&choice| name(choice))).map(move |given| {
         *choices.iter().find(|&&choice| name(choice).eq_ignore_ascii_case(&given)).expect("a listed name")
     })
+}
+
+/// An option that takes a number.
+pub fn number<T>(id: &'static str, help: &'static str) -> Arg
+where
+    T: FromStr<Err: std::error::Error + Send + Sync + 'static> + Clone + Send + Sync + 'static,
+{
+    Arg::new(id).value_name("N").value_parser(str::parse::<T>).allow_negative_numbers(true).help(help)
+}
+
+pub fn algorithm() -> Arg {
+    Arg::new("algorithm")
+        .long("algorithm")
+        .value_name("NAME")
+        .value_parser(one_of(Algorithm::ALL, Algorithm::name))
+        .ignore_case(true)
+        .hide_possible_values(true)
+        .help("vitter (the default) or fgk")
+}
+
+/// The value of an option that only some subcommands have.
+pub fn own<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, id: &str) -> Option<T> {
+    matches.try_get_one(id).ok().flatten().cloned()
 }
 
 #[cfg(test)]

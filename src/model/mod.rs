@@ -24,6 +24,7 @@ mod series;
 mod settings;
 
 pub use choice::Block;
+pub use estimate::Glance;
 pub use methods::Method;
 pub use models::{Coding, Model};
 pub use settings::{Level, MAX_BLOCK_SIZE, MAX_DECODING_MEMORY, Order, Plan, RiceSettings, Settings};

@@ -7,7 +7,7 @@ use std::ops::Add;
 pub struct HuffmanTree<W> {
     pub weights: Vec<W>,
     /// Every node but the root, in the order merged: lightest first.
-    pub merged: Vec<usize>,
+    merged: Vec<usize>,
     /// The parent of every node but the root.
     pub parents: Vec<usize>,
 }
@@ -44,6 +44,11 @@ impl<W: Clone + Ord + for<'a> Add<&'a W, Output = W>> HuffmanTree<W> {
             weights.extend(sum);
         }
         Self { weights, merged, parents }
+    }
+
+    /// The children of each merge, in order.
+    pub fn merges(&self) -> impl DoubleEndedIterator<Item = &[usize]> {
+        self.merged.chunk_by(|&a, &b| self.parents[a] == self.parents[b])
     }
 
     /// The depth of every node.
@@ -164,7 +169,7 @@ mod tests {
 
     #[test]
     fn absent_and_lone_symbols_get_no_bits() {
-        assert_eq!(huffman_lengths(&[]), []);
+        assert!(huffman_lengths(&[]).is_empty());
         assert_eq!(huffman_lengths(&[0, 9, 0]), [0, 0, 0]);
         assert_eq!(huffman_lengths(&[u32::MAX, 0, u32::MAX]), [1, 0, 1]);
     }

@@ -12,6 +12,12 @@ pub fn entropy(weights: &[f64]) -> f64 {
     terms.fold(0.0, |sum, term| sum + term)
 }
 
+/// The Kullback-Leibler divergence: the bits a symbol that are lost by taking `actual` for `assumed`.
+pub fn divergence(actual: &[f64], assumed: &[f64]) -> f64 {
+    let terms = actual.iter().zip(assumed).filter(|(p, _)| **p > 0.0).map(|(p, q)| p * (p / q).log2());
+    terms.fold(0.0, |sum, term| sum + term).max(0.0)
+}
+
 /// The base-2 logarithm to within 0.0002, and finite at zero.
 ///
 /// Encoders decide by it, so it uses only operations that IEEE 754 defines exactly: the library's

@@ -1,10 +1,15 @@
 //! Entropy and the construction of codes.
 
 pub(crate) mod canonical;
+pub(crate) mod decodability;
 pub(crate) mod histogram;
 pub(crate) mod huffman;
 pub(crate) mod information;
+pub(crate) mod markov;
+pub(crate) mod phrases;
+pub(crate) mod shannon;
 pub(crate) mod tunstall;
 
+pub use decodability::{is_uniquely_decodable, kraft_sum};
 pub use huffman::huffman_lengths;
 pub use information::entropy;

@@ -2,7 +2,6 @@
 
 mod tree;
 
-#[allow(unused_imports)]
 pub use tree::{Algorithm, Node, Position, Tree};
 
 use crate::bits::bytes::ByteReader;

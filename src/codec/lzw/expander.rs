@@ -164,30 +164,37 @@ impl Expander {
                 self.previous = Previous::Clear;
                 continue;
             }
-            let entry = match (self.entries.get(code), self.previous) {
-                (Some(entry), _) => *entry,
-                // The entry about to be made: the previous string and its own first byte.
-                (None, Previous::Code { code: previous, first_byte })
-                    if code == self.entries.len() && code < self.capacity =>
-                {
-                    self.entries[usize::from(previous)].extended(previous.into(), first_byte)
-                }
-                (None, _) => return Err(Corrupt("a code is not in the dictionary")),
-            };
-            let Some(room) = out.get_mut(*filled..*filled + entry.length()) else {
+            let Some(length) = self.expand_code(code, &mut out[*filled..])? else {
                 return Ok(Stop::NeedsRoom);
             };
-            let first_byte = spell(&self.entries, entry, room);
-            *filled += entry.length();
+            *filled += length;
             reader.skip(self.width);
             self.codes = self.codes.wrapping_add(1);
-            if let Previous::Code { code: previous, .. } = self.previous
-                && self.entries.len() < self.capacity
-            {
-                self.entries.push(self.entries[usize::from(previous)].extended(previous.into(), first_byte));
-            }
-            self.previous = Previous::Code { code: code as u16, first_byte };
         }
+    }
+
+    /// Spells a code other than a clear, and learns from it. Returns its length, or none if it has no room.
+    #[inline(always)]
+    pub fn expand_code(&mut self, code: usize, out: &mut [u8]) -> Decoded<Option<usize>> {
+        let entry = match (self.entries.get(code), self.previous) {
+            (Some(entry), _) => *entry,
+            // The entry about to be made: the previous string and its own first byte.
+            (None, Previous::Code { code: previous, first_byte })
+                if code == self.entries.len() && code < self.capacity =>
+            {
+                self.entries[usize::from(previous)].extended(previous.into(), first_byte)
+            }
+            (None, _) => return Err(Corrupt("a code is not in the dictionary")),
+        };
+        let Some(room) = out.get_mut(..entry.length()) else { return Ok(None) };
+        let first_byte = spell(&self.entries, entry, room);
+        if let Previous::Code { code: previous, .. } = self.previous
+            && self.entries.len() < self.capacity
+        {
+            self.entries.push(self.entries[usize::from(previous)].extended(previous.into(), first_byte));
+        }
+        self.previous = Previous::Code { code: code as u16, first_byte };
+        Ok(Some(entry.length()))
     }
 
     /// The fast loop: codes of one width that are in the dictionary and have room. Returns whether it took any.
