@@ -38,6 +38,10 @@ pub enum Error {
     /// The input does not hold the samples that the options describe.
     #[error("the sample at byte {offset} {cause}")]
     BadSample { offset: u64, cause: String },
+    /// The system refuses the working memory that a block needs.
+    #[error("not enough memory: a block needs {} MiB", bytes >> 20)]
+    OutOfMemory { bytes: usize },
+
     /// The part asked for reaches past the end of the data.
     #[error("the range reaches past the end: the original is {length} bytes long")]
     RangePastEnd { length: u64 },
@@ -57,6 +61,7 @@ impl From<Error> for io::Error {
             Error::Read(cause) | Error::Write(cause) => cause,
             Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
             Error::InvalidOptions { .. } => Self::new(io::ErrorKind::InvalidInput, error),
+            Error::OutOfMemory { .. } => Self::new(io::ErrorKind::OutOfMemory, error),
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

@@ -1,6 +1,6 @@
 //! A block's header, and the check of its contents.
 
-use super::Buffer;
+use super::buffer::{Buffer, check_available};
 use super::pipeline::Demand;
 use crate::bits::bytes::{ByteReader, write_varint};
 use crate::error::{Corrupt, Decoded, Error, Result, require};
@@ -98,6 +98,8 @@ impl Unpacking {
         if self.header.coding == Coding::Stored {
             return self.header.check(&self.coded, &self.coded).map_err(|cause| cause.at(self.position));
         }
+        let length = self.header.original_length;
+        check_available(self.header.coding.memory(length) + length.saturating_sub(self.decoded.len()))?;
         self.decoded.clear();
         self.decoded.set_length(self.header.original_length);
         self.header.decode(&self.coded, &mut self.decoded).map_err(|cause| cause.at(self.position))

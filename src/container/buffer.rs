@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use crate::bits::memory::{HUGE_PAGE, prefer_huge_pages};
+use crate::error::{Error, Result};
 
 #[derive(Debug, Default)]
 pub struct Buffer {
@@ -45,4 +46,12 @@ impl DerefMut for Buffer {
     fn deref_mut(&mut self) -> &mut [u8] {
         &mut self.storage[self.start..][..self.length]
     }
+}
+
+/// A refused allocation would end the process, so a large amount is asked for once beforehand.
+pub fn check_available(bytes: usize) -> Result<()> {
+    let mut trial = Vec::<u8>::new();
+    let is_available = bytes < 32 << 20 || trial.try_reserve_exact(bytes).is_ok();
+    std::hint::black_box(&trial);
+    if is_available { Ok(()) } else { Err(Error::OutOfMemory { bytes }) }
 }

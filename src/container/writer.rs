@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use super::block::BlockHeader;
+use super::buffer::check_available;
 use super::frame::{Footer, Place, Record, write_header};
 use crate::error::{Error, Result};
 use crate::model::detect::{Piece, Scanner};
@@ -31,6 +32,7 @@ impl Packing {
 
     pub fn encode(&mut self, chunk: &[u8], settings: &Settings) -> Result<()> {
         settings.check_samples(chunk, self.offset)?;
+        check_available(settings.usual_plan().memory(chunk.len()))?;
         self.coded.clear();
         let blocks = settings.encode_chunk(chunk, &self.pieces, &mut self.coded);
         let header = |block: &Block| {

@@ -65,7 +65,7 @@ pub fn code(coder: &mut impl BitCoder, mut rows: impl Text, width: usize) -> Dec
                             ),
                         ];
                         left = left << 1
-                            | u32::from(panel.code(coder, byte >> bit & 1 == 1, contexts, contexts[0]));
+                            | u32::from(panel.code::<1>(coder, byte >> bit & 1 == 1, contexts, contexts[0]));
                     }
                     rows.settle(start + x, left as u8);
                     coder.check()?;

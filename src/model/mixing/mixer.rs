@@ -53,7 +53,13 @@ impl<const N: usize> Panel<N> {
     }
 
     #[inline(always)]
-    pub fn code(&mut self, coder: &mut impl BitCoder, bit: bool, contexts: [usize; N], set: usize) -> bool {
+    pub fn code<const LEAST_CHANCE: u16>(
+        &mut self,
+        coder: &mut impl BitCoder,
+        bit: bool,
+        contexts: [usize; N],
+        set: usize,
+    ) -> bool {
         let (table, mut places, mut counters, mut inputs) =
             (&mut self.counters[..], [0; N], [Counter::default(); N], [[0; 8]]);
         for index in 0..N {
@@ -62,7 +68,7 @@ impl<const N: usize> Panel<N> {
             inputs[0][index] = counters[index].logit() as i16;
         }
         let chance = squash(self.mixer.mix(set, &inputs));
-        let bit = coder.code_bit(bit, chance);
+        let bit = coder.code_bit(bit, chance.clamp(LEAST_CHANCE, LEAST_CHANCE.wrapping_neg()));
         self.mixer.learn(set, &inputs, chance, bit, self.rate);
         for index in 0..N {
             counters[index].learn(bit, self.memories[index]);

@@ -15,6 +15,8 @@ const FIRST_LOW_BIT: usize = FIRST_UNARY + MAX_UNARY as usize;
 /// The decisions of one error share a row of a table.
 const DECISIONS: usize = 32;
 const MAX_SHIFT: u32 = 30;
+/// Predicting a sample is slow. With no decision surer than this, a few bytes cannot ask for minutes of it.
+const LEAST_CHANCE: u16 = 64;
 
 /// Four times the base-2 logarithm of `value + 1`, in straight pieces.
 #[inline(always)]
@@ -47,7 +49,12 @@ impl<const N: usize> ResidualCoder<N> {
             (usize::from(expected >= 12) + usize::from(expected >= 32) + usize::from(shift > 0)) * DECISIONS;
         macro_rules! decide {
             ($decision:expr, $bit:expr) => {
-                self.panel.code(coder, $bit, rows.map(|row| row + $decision), sets + $decision)
+                self.panel.code::<LEAST_CHANCE>(
+                    coder,
+                    $bit,
+                    rows.map(|row| row + $decision),
+                    sets + $decision,
+                )
             };
         }
         if decide!(ZERO, error == 0) {

@@ -18,7 +18,7 @@ use crate::error::Result;
 
 /// Longer input is compressed only in samples. The strongest level takes some seconds for this much.
 const MAX_COMPRESSED_WHOLE: u64 = 8 << 20;
-const COMPRESSED_STRETCHES: usize = 16;
+const COMPRESSED_STRETCHES: usize = 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Coverage {

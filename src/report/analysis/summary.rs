@@ -119,8 +119,8 @@ impl Analysis {
                 Name("compressed_bytes", "bytes"),
                 Name("bits_per_byte", "bits a byte"),
                 Name("above_entropy", "over entropy"),
-                Name("compress_mb_s", "MB/s in"),
-                Name("decompress_mb_s", "MB/s out"),
+                Name("compress_mb_s", "encode MB/s"),
+                Name("decompress_mb_s", "decode MB/s"),
             ],
             self.outcomes.iter().map(|outcome| {
                 let (bits, speeds) = (self.bits_a_byte(outcome), outcome.speeds);

@@ -1,0 +1,219 @@
+//! `.Z`, CCSDS and gzip: alone, on real files, and against the programs that own those formats.
+
+use std::fs;
+use std::os::unix::fs::symlink;
+
+use crate::sandbox::{Sandbox, WRING, prose, shared_files};
+use crate::testing::Noise;
+
+#[test]
+fn dot_z_matches_known_streams() {
+    let sandbox = Sandbox::new();
+    for (text, codes) in
+        [("", &b""[..]), ("a", b"\x61\0"), ("aaa", b"\x61\x02\x02"), ("abababa", b"\x61\xC4\x04\x1C\x08")]
+    {
+        let stream = [b"\x1F\x9D\x90", codes].concat();
+        assert_eq!(sandbox.feed("lzw --format z", text.as_bytes()).ok(), stream);
+        assert_eq!(sandbox.feed("-d", &stream).text(), text);
+        assert_eq!(sandbox.feed("-l --json", &stream).json()["original_bytes"], text.len());
+        sandbox.feed("-t", &stream).exits(0, &["no checksum"]);
+    }
+}
+
+#[test]
+fn bad_dot_z_is_an_error_that_keeps_the_source() {
+    let sandbox = Sandbox::new();
+    for (stream, cause) in [
+        (&b"\x1F\x9D"[..], "truncated"),
+        (b"\x1F\x9D\x91a\0", "9 to 16"),
+        (b"\x1F\x9D\x88a\0", "9 to 16"),
+        (b"\x1F\x9D\xF0a\0", "flags"),
+        (b"\x1F\x9D\x90\0\x01", "first code"),
+        (b"\x1F\x9D\x90\x61\x04\x02", "not in the dictionary"),
+        (b"\x1F\x9D\x90\x61", "truncated"),
+    ] {
+        sandbox.write("x.Z", stream);
+        sandbox.run("-d --rm x.Z").fails(&["x.Z", cause]);
+        assert_eq!(sandbox.files(), "x.Z");
+    }
+}
+
+#[test]
+fn by_another_name_it_is_compress() {
+    let (sandbox, text) = Sandbox::with_prose(5000);
+    ["compress", "uncompress", "zcat"].iter().for_each(|name| symlink(WRING, sandbox.path(name)).unwrap());
+    let files = || sandbox.files().replace(" compress uncompress zcat", "");
+    sandbox.shell("./compress -b 12 a").ok();
+    assert!(files() == "a.Z" && sandbox.read("a.Z")[2] == 0x8C);
+    assert!(sandbox.shell("./zcat a; ./uncompress a").ok() == text);
+    assert_eq!(files(), "a");
+
+    sandbox.write("b", Noise::new(1).bytes(500));
+    sandbox.shell("./compress b").exits(2, &[]);
+    assert!(sandbox.feed("-d", &sandbox.shell("./compress <b").exits(2, &[])).ok() == sandbox.read("b"));
+    sandbox.shell("./compress missing b").exits(1, &["missing"]);
+    sandbox.shell("./compress -f b; mv a a.Z; ./compress -df a.Z").fails(&["a.Z"]);
+    assert!(files() == "a.Z b.Z" && sandbox.read("a.Z") == text);
+}
+
+#[test]
+fn ccsds_matches_known_streams() {
+    let sandbox = Sandbox::new();
+    for (options, samples, stream) in [
+        ("", &b""[..], &b"\0"[..]),
+        ("", b"\x07", b"\x00\x78"),
+        ("", b"\x0A\x0B\x0C", b"\x21\x44\xFC"),
+        ("", b"\x64\x66\x63\x67\x62\x68\x64\x65", b"\x6C\x8A\x48\xB1\x13\x80"),
+        ("", b"\0\xFF\0\xFF\0\xFF\0\xFF", b"\xE0\x1F\xFF\xFF\xFF\xFF\xFF\xFF\xE0"),
+        ("--rsi 128", &[5; 40], b"\x00\x50\x80"),
+    ] {
+        let options = format!("rice --format ccsds {options} --count {}", samples.len());
+        assert_eq!(sandbox.feed(&options, samples).ok(), stream);
+        assert_eq!(sandbox.feed(&format!("{options} -d"), stream).ok(), samples);
+    }
+}
+
+#[test]
+fn bad_samples_and_bad_ccsds_streams_are_errors_with_offsets() {
+    let sandbox = Sandbox::new();
+    sandbox.feed("rice --format ccsds --bits 12", b"\x01\0\xFF\x0F\0\x10").fails(&[
+        "byte 4",
+        "4096",
+        "--bits 12",
+    ]);
+    sandbox.feed("rice --format ccsds --sample i16le", b"abcde").fails(&["byte 4", "cut short"]);
+    sandbox.feed("rice --format ccsds -d --count 99", b"\x21\x44\xFC").fails(&["truncated"]);
+    sandbox.feed("rice --format ccsds -d", b"\x00\x50\x01").fails(&["zero blocks"]);
+}
+
+#[test]
+fn gzip_members_join_and_damage_is_seen() {
+    let (sandbox, text) = Sandbox::with_prose(50_000);
+    let [fast, small] = ["-1", "-9"].map(|level| sandbox.run(&format!("--format gz {level} -c a")).ok());
+    assert!(small.len() < fast.len());
+    sandbox.write("b.tgz", [&fast[..], &small, &[0; 99]].concat());
+    sandbox.run("-d b.tgz").ok();
+    assert!(sandbox.read("b.tar") == text.repeat(2));
+    sandbox.feed("-t", &small[..small.len() - 1]).fails(&["truncated"]);
+    sandbox.feed("-t", &[&small[..900], b"rot", &small[903..]].concat()).fails(&["damaged"]);
+}
+
+#[test]
+#[ignore = "needs compress and gzip"]
+fn compress_and_gzip_read_ours_and_we_read_theirs() {
+    let sandbox = Sandbox::new();
+    let mixed = [Noise::new(2).awkward_inputs(200_000).concat(), prose(3 << 20)].concat();
+    for input in [&mixed[..], &mixed[..257], &[]] {
+        sandbox.write("a", input);
+        // At nine bits the packaged compress cannot read what it writes itself.
+        let script = r#"
+            for bits in 9 10 11 12 13 14 15 16; do
+                wring lzw --format z -b $bits -f a
+                compress -dc a.Z | cmp - a
+                gzip -dc a.Z | cmp - a
+                [ $bits = 9 ] || compress -cf -b $bits a | wring -d | cmp - a
+            done
+            wring --format gz -c a | gzip -d | cmp - a
+            gzip -c a a | wring -d | cmp - <(cat a a)"#;
+        sandbox.bash(script).ok();
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn real_dot_z_files_decode() {
+    let (sandbox, files) = (Sandbox::new(), shared_files("vectors/dot-z"));
+    files.iter().for_each(|file| sandbox.write(file.file_name().unwrap(), fs::read(file).unwrap()));
+    assert_eq!(
+        sandbox.shell("wring -d *.Z; sha256sum -c SHA256SUMS").text().lines().count(),
+        files.len() - 1
+    );
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn all_official_ccsds_streams_decode_and_ours_are_no_larger() {
+    let (sandbox, mut files) = (Sandbox::new(), shared_files("vectors/ccsds"));
+    files.retain(|file| file.extension().is_some_and(|extension| extension == "rz"));
+    assert_eq!(files.len(), 74);
+    for file in files {
+        let name = file.file_stem().unwrap().to_str().unwrap();
+        let stem = name.split('-').next().unwrap();
+        let bits = stem.rsplit('n').next().unwrap();
+        let (source, parameters) = match stem.split('.').collect::<Vec<_>>()[..] {
+            [source, block, interval] => {
+                (source, format!("--bits 32 -j {} --rsi {} --pad-rsi", &block[1..], &interval[1..]))
+            }
+            [source, _] => (source, format!("--bits {bits} -j 16 --rsi 64")),
+            _ => (stem, format!("--bits {bits} -j 16 --rsi {}", if stem.contains("p512") { 32 } else { 16 })),
+        };
+        let (samples, stream) =
+            (fs::read(file.with_file_name(format!("{source}.dat"))).unwrap(), fs::read(&file).unwrap());
+        let count = samples.len() / bits.parse().unwrap_or(32usize).div_ceil(8).next_power_of_two();
+        let restricted = if name.contains("restricted") { "--restricted" } else { "" };
+        let options = format!("rice --format ccsds {parameters} {restricted} --count {count}");
+        assert!(sandbox.feed(&format!("{options} -d"), &stream).ok() == samples, "{name}");
+        assert!(sandbox.feed(&options, &samples).ok().len() <= stream.len(), "{name}");
+    }
+}
+
+/// Parameters for both programs, and samples as wring takes them and as `aec` does.
+fn random_case(noise: &mut Noise) -> (String, String, [Vec<u8>; 2]) {
+    let (bits, block) = (1 + noise.below(32), 8 << noise.below(4));
+    let interval = [1, 2, 63, 64, 65, 130, 4096][noise.below(7) as usize];
+    let [is_plain, is_signed, is_big, is_packed, is_restricted] =
+        [4, 2, 2, 2, 2].map(|odds| noise.below(odds) == 0);
+    let (is_signed, is_restricted) = (is_signed && !is_plain, is_restricted && bits <= 4);
+    let bytes = if is_packed { bits.div_ceil(8) } else { bits.div_ceil(8).next_power_of_two() } as usize;
+    let (mut level, mut spread, mut samples) = (noise.word(), 0, [Vec::new(), Vec::new()]);
+    let count = 1 + noise.below(6000);
+    for _ in 0..count {
+        if noise.below(400) == 0 {
+            (level, spread) =
+                (noise.word() * u64::from(noise.below(2)), noise.below(bits + 8).saturating_sub(7));
+        }
+        let value = (level.wrapping_add(noise.word() % (1 << spread)) as u32) << (32 - bits);
+        let extended = if is_signed { (value as i32 >> (32 - bits)) as u32 } else { value >> (32 - bits) };
+        for (samples, value) in samples.iter_mut().zip([extended, value >> (32 - bits)]) {
+            samples.extend(if is_big {
+                value.to_be_bytes()[4 - bytes..].to_vec()
+            } else {
+                value.to_le_bytes()[..bytes].to_vec()
+            });
+        }
+    }
+    let word = |holds: bool, word: &'static str| if holds { word } else { "" };
+    let order = word(bytes > 1, if is_big { "be" } else { "le" });
+    let ours = format!(
+        "rice --format ccsds --bits {bits} -j {block} --rsi {interval} --count {count} --sample {}{}{order} {} {}",
+        if is_signed { 'i' } else { 'u' },
+        8 * bytes,
+        word(is_plain, "--model plain"),
+        word(is_restricted, "--restricted")
+    );
+    let flags =
+        [(is_plain, "-N"), (is_signed, "-s"), (is_big, "-m"), (bytes == 3, "-3"), (is_restricted, "-t")];
+    (
+        ours,
+        format!(
+            "aec -n{bits} -j{block} -r{interval} {}",
+            flags.map(|(holds, flag)| word(holds, flag)).join(" ")
+        ),
+        samples,
+    )
+}
+
+#[test]
+#[ignore = "needs aec"]
+fn aec_reads_ours_and_we_read_its() {
+    let (sandbox, mut noise) = (Sandbox::new(), Noise::new(121));
+    for _ in 0..300 {
+        let (ours, theirs, [samples, masked]) = random_case(&mut noise);
+        sandbox.write("masked", masked);
+        sandbox.write("ours", sandbox.feed(&ours, &samples).ok());
+        sandbox.shell(&format!("{theirs} masked theirs; {theirs} -d ours back")).ok();
+        assert!(sandbox.read("back").starts_with(&samples), "{theirs}");
+        assert!(sandbox.run(&format!("{ours} -dc theirs")).ok() == samples, "{theirs}");
+        assert!(sandbox.read("ours").len() <= sandbox.read("theirs").len(), "{theirs}");
+    }
+}
