@@ -49,3 +49,20 @@ pub fn bytes_at<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
     (at < (bytes.len() + 1).saturating_sub(N))
         .then(|| unsafe { bytes.as_ptr().add(at).cast::<[u8; N]>().read() })
 }
+
+/// How many bytes from `at` to the end of `bytes` equal those from `earlier`.
+#[inline(always)]
+pub fn common_length(bytes: &[u8], earlier: usize, at: usize) -> usize {
+    let mut length = 0;
+    while let (Some(there), Some(here)) = (bytes_at(bytes, earlier + length), bytes_at(bytes, at + length)) {
+        let difference = u64::from_le_bytes(there) ^ u64::from_le_bytes(here);
+        if difference != 0 {
+            return length + difference.trailing_zeros() as usize / 8;
+        }
+        length += 8;
+    }
+    while at + length < bytes.len() && bytes[earlier + length] == bytes[at + length] {
+        length += 1;
+    }
+    length
+}

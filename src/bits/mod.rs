@@ -9,6 +9,7 @@ mod reader;
 mod runs;
 mod selection;
 pub mod shorts;
+pub mod sums;
 #[cfg(target_arch = "x86_64")]
 pub mod vector;
 mod writer;

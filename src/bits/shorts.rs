@@ -8,14 +8,24 @@ pub use portable::*;
 #[cfg(target_arch = "x86_64")]
 pub use sse2::*;
 
+#[inline(always)]
+fn high_product(a: i16, b: i16) -> i16 {
+    ((i32::from(a) * i32::from(b)) >> 16) as i16
+}
+
+/// Goes `rate` 65536ths of the way to `targets`, rounding down. Compilers turn this into vectors by themselves.
+#[inline(always)]
+pub fn approach(values: &mut [Shorts; 2], targets: &[Shorts; 2], rate: i16) {
+    let mut moved = *values;
+    for (value, target) in moved.as_flattened_mut().iter_mut().zip(targets.as_flattened()) {
+        *value = value.wrapping_add(high_product(target.wrapping_sub(*value), rate));
+    }
+    *values = moved;
+}
+
 #[cfg(any(test, not(target_arch = "x86_64")))]
 mod portable {
-    use super::Shorts;
-
-    #[inline(always)]
-    fn high_product(a: i16, b: i16) -> i16 {
-        ((i32::from(a) * i32::from(b)) >> 16) as i16
-    }
+    use super::{Shorts, high_product};
 
     /// The sum of all products, wrapped to 32 bits.
     #[inline(always)]
@@ -30,14 +40,6 @@ mod portable {
     pub fn add_scaled(sums: &mut Shorts, inputs: &Shorts, factor: i16) {
         for (sum, input) in sums.iter_mut().zip(inputs) {
             *sum = sum.saturating_add((high_product(input << 2, factor) + 1) >> 1);
-        }
-    }
-
-    /// Goes `rate` 65536ths of the way to `targets`, rounding down.
-    #[inline(always)]
-    pub fn approach(values: &mut Shorts, targets: &Shorts, rate: i16) {
-        for (value, target) in values.iter_mut().zip(targets) {
-            *value = value.wrapping_add(high_product(target.wrapping_sub(*value), rate));
         }
     }
 
@@ -85,15 +87,6 @@ mod sse2 {
     }
 
     #[inline(always)]
-    pub fn approach(values: &mut Shorts, targets: &Shorts, rate: i16) {
-        let from = load(values);
-        // SAFETY: as above.
-        store(values, unsafe {
-            _mm_add_epi16(from, _mm_mulhi_epi16(_mm_sub_epi16(load(targets), from), _mm_set1_epi16(rate)))
-        });
-    }
-
-    #[inline(always)]
     pub fn above([low, high]: &[Shorts; 2], limit: i16) -> u32 {
         // SAFETY: as above.
         unsafe {
@@ -131,8 +124,7 @@ mod tests {
             let (mut vector, mut plain, inputs) = (a, a, b[0].map(|input| input >> 2));
             sse2::add_scaled(&mut vector[0], &inputs, number);
             portable::add_scaled(&mut plain[0], &inputs, number);
-            sse2::approach(&mut vector[1], &b[1], number);
-            portable::approach(&mut plain[1], &b[1], number);
+
             prop_assert_eq!(vector, plain);
         }
     }

@@ -282,6 +282,12 @@ pub fn parse(words: &[OsString]) -> Result<Request> {
             Escaped::new(&words[1])
         )));
     }
+    let takes_levels = words.get(1).is_none_or(|first| first != "explain");
+    let mut options = words.iter().take_while(|word| *word != "--").zip(words.iter().skip(1));
+    // After an option that takes a number, it is that number, and has its own message.
+    if takes_levels && options.any(|(before, word)| is_long_level(word) && before != "-m" && before != "-b") {
+        bail!(Usage("the levels go from -1 to -9".into()));
+    }
     let root = match matches_or_text(command, words)? {
         Ok(matches) => matches,
         Err(text) => return Ok(text),
@@ -297,9 +303,6 @@ pub fn parse(words: &[OsString]) -> Result<Request> {
         "decompress" => Verb::Decompress,
         _ => Verb::Compress,
     };
-    if words.iter().take_while(|word| *word != "--").any(|word| is_long_level(word)) {
-        bail!(Usage("the levels go from -1 to -9".into()));
-    }
     let common = Common::from_arg_matches(matches)?;
     let settings = settings(&common, method_named(name), matches);
     Ok(Request::Files(Box::new(Job::new(verb, common, settings, own(matches, "count"))?)))

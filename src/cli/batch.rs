@@ -21,6 +21,8 @@ use crate::{Status, benchmark, list};
 
 /// An archive up to this size has too few blocks to keep the cores busy by itself.
 const SMALL_ARCHIVE: u64 = 1 << 20;
+/// A lone file up to this size is done sooner than it is known how many threads there may be.
+const TINY: u64 = 16 << 10;
 
 pub fn run(job: &Job) -> Result<Status> {
     let tasks = tasks::collect(job)?;
@@ -83,7 +85,13 @@ fn is_small(job: &Job, task: &Task) -> bool {
 
 /// Shares the threads out among the files; a lone file gets them all.
 fn side_by_side(tasks: &[Task], reporter: &Reporter) -> Status {
-    let (job, Resources { threads, memory }) = (reporter.job, reporter.job.resources);
+    let job = reporter.job;
+    if let [task @ Task { size: Some(..=TINY), .. }] = tasks {
+        let outcome = perform(job, task, Resources::ONE_THREAD);
+        progress::FILES_DONE.fetch_add(1, Relaxed);
+        return reporter.report(task, outcome);
+    }
+    let Resources { threads, memory } = job.allowance.resources();
     let largest = tasks.iter().filter_map(|task| task.size).max().unwrap_or(0) as usize;
     let each = if job.reads_archives() { MAX_DECODING_MEMORY } else { job.recipe.settings.memory(largest) };
     let workers = threads.get().min(tasks.len()).min(memory / each.max(1)).max(1);

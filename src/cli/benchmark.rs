@@ -18,7 +18,7 @@ const DURATION: Duration = Duration::from_millis(600);
 pub fn run(job: &Job, task: &Task) -> Result<()> {
     let mut original = Vec::new();
     (&Input::open(&task.source)?).read_to_end(&mut original).context("cannot read")?;
-    let trip = RoundTrip::measure(&job.recipe, &original, job.resources, DURATION)?;
+    let trip = RoundTrip::measure(&job.recipe, &original, job.allowance.resources(), DURATION)?;
     let (original_bytes, compressed_bytes) = (trip.original_bytes, trip.compressed_bytes);
     match job.style {
         Style::Json => print_line(json!({

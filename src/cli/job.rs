@@ -4,11 +4,11 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use bitwring::internal::{ByteRange, Format, Recipe, Resources, Settings};
+use bitwring::internal::{ByteRange, Format, Recipe, Settings};
 
 use crate::arguments::Common;
 use crate::message::Usage;
-use crate::system;
+use crate::system::Allowance;
 
 /// What the subcommand says, before `-d` and its like.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -108,7 +108,7 @@ pub struct Job {
     pub verbosity: Verbosity,
     pub style: Style,
     pub manners: Manners,
-    pub resources: Resources,
+    pub allowance: Allowance,
 }
 
 pub fn is_dash(name: &Path) -> bool {
@@ -159,7 +159,7 @@ impl Job {
             },
             style: Style::json_if(options.json),
             manners: Manners::Wring,
-            resources: system::resources(threads, options.memory),
+            allowance: Allowance { threads, memory: options.memory },
         })
     }
 

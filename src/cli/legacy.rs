@@ -12,7 +12,7 @@ use crate::arguments::{Request, matches_or_text};
 use crate::job::{
     Action, Caution, Check, Destination, Directories, Extent, Job, Manners, Sources, Style, Verbosity,
 };
-use crate::system;
+use crate::system::Allowance;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Personality {
@@ -87,7 +87,7 @@ impl Personality {
             verbosity: if flags.verbose && !flags.quiet { Verbosity::Verbose } else { Verbosity::Normal },
             style: Style::Text,
             manners: Manners::UnixCompress,
-            resources: system::resources(None, None),
+            allowance: Allowance::default(),
         })))
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
-use bitwring::internal::{Catalog, Coding, Format, Source};
+use bitwring::internal::{Catalog, Coding, Format, Resources, Source};
 use bitwring::{Method, Model};
 use serde_json::json;
 
@@ -62,7 +62,7 @@ fn read(job: &Job, task: &Task) -> Result<Listing> {
         Format::Ccsds => (Method::Rice.name(), job.recipe.settings.model.unwrap_or(Model::Delta)),
         Format::Gzip => ("deflate", Model::Plain),
     };
-    let (format, original_bytes) = transfer::decode_and_count(job, &mut source, job.resources)?;
+    let (format, original_bytes) = transfer::decode_and_count(job, &mut source, Resources::ONE_THREAD)?;
     let (methods, models, compressed_bytes) =
         (vec![method], vec![model.name()], input.bytes_read.load(Relaxed));
     Ok(Listing {

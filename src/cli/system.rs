@@ -6,7 +6,7 @@ use std::num::NonZero;
 use std::os::fd::IntoRawFd;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 use bitwring::internal::Resources;
 
@@ -62,14 +62,25 @@ pub fn widen_pipe(file: &File) {
     }
 }
 
-/// What was asked for, within what the machine, the container and `ulimit` allow.
-pub fn resources(threads: Option<NonZero<usize>>, memory: Option<usize>) -> Resources {
-    let threads = threads.unwrap_or_else(Resources::all_cores);
-    // One thread is the least there can be, so then the limits need not be looked up.
-    let limits = (threads.get() > 1).then(|| [physical_memory(), address_space_limit(), container_limit()]);
-    // A quarter is left for what the estimates do not count, and for others.
-    let allowed = limits.into_iter().flatten().flatten().map(|limit| limit / 4 * 3);
-    Resources { threads, memory: allowed.chain(memory).min().unwrap_or(usize::MAX) }
+/// The threads and memory that the user allows. None means all there is.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Allowance {
+    pub threads: Option<NonZero<usize>>,
+    pub memory: Option<usize>,
+}
+
+impl Allowance {
+    /// Within what the machine, the container and `ulimit` allow. Looking that up takes longer than a small file.
+    pub fn resources(self) -> Resources {
+        static CORES: LazyLock<NonZero<usize>> = LazyLock::new(Resources::all_cores);
+        static LIMIT: LazyLock<Option<usize>> = LazyLock::new(|| {
+            [physical_memory(), address_space_limit(), container_limit()].into_iter().flatten().min()
+        });
+        let threads = self.threads.unwrap_or_else(|| *CORES);
+        // A quarter is left for what the estimates do not count, and for others.
+        let allowed = (threads.get() > 1).then(|| *LIMIT).flatten().map(|limit| limit / 4 * 3);
+        Resources { threads, memory: allowed.into_iter().chain(self.memory).min().unwrap_or(usize::MAX) }
+    }
 }
 
 fn physical_memory() -> Option<usize> {
@@ -78,14 +89,20 @@ fn physical_memory() -> Option<usize> {
     usize::try_from(pages).ok()?.checked_mul(usize::try_from(size).ok()?)
 }
 
-/// Halved, because each thread also reserves addresses for its stack and its heap.
+/// Halved, because each thread also reserves addresses for its stack.
 fn address_space_limit() -> Option<usize> {
     let limit_of = |resource| {
         let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
         // SAFETY: the call fills in the structure that it is given.
         (unsafe { libc::getrlimit(resource, &raw mut limit) } == 0).then_some(limit.rlim_cur)
     };
-    usize::try_from(limit_of(libc::RLIMIT_AS)?.min(limit_of(libc::RLIMIT_DATA)?) / 2).ok()
+    let limit = limit_of(libc::RLIMIT_AS)?.min(limit_of(libc::RLIMIT_DATA)?);
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if limit != libc::RLIM_INFINITY {
+        // SAFETY: the call takes plain numbers. Without it each thread would reserve 64 MiB for a heap.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+    usize::try_from(limit / 2).ok()
 }
 
 fn container_limit() -> Option<usize> {

@@ -10,7 +10,7 @@ use crate::bits::cpu::accelerated;
 use crate::codec::arithmetic::{RangeDecoder, RangeEncoder};
 use crate::error::Decoded;
 
-const PARTS: usize = 2;
+const PARTS: usize = 4;
 /// A shorter block stays whole, since each part has to learn from nothing.
 const MIN_LENGTH_FOR_PARTS: usize = 1 << 19;
 const CHECK_INTERVAL: usize = 4096;
@@ -44,7 +44,7 @@ impl<const ORDER: usize> Predictor<ORDER> {
     fn encode(&mut self, byte: u8, encoder: &mut RangeEncoder) {
         self.table(0).encode(byte >> 4, encoder);
         self.table(1 + (byte >> 4)).encode(byte & 15, encoder);
-        self.history = self.history << 8 | u32::from(byte);
+        self.learn(byte);
     }
 
     #[inline(always)]
@@ -54,24 +54,31 @@ impl<const ORDER: usize> Predictor<ORDER> {
 
     #[inline(always)]
     fn decode_rest(&mut self, high: u8, decoder: &mut RangeDecoder) -> u8 {
-        let byte = high << 4 | self.table(1 + high).decode(decoder);
+        high << 4 | self.table(1 + high).decode(decoder)
+    }
+
+    /// Comes after both halves, so that no load of the other part has to wait for these stores.
+    #[inline(always)]
+    fn learn(&mut self, byte: u8) {
+        self.table(0).learn(byte >> 4);
+        self.table(1 + (byte >> 4)).learn(byte & 15);
         self.history = self.history << 8 | u32::from(byte);
-        byte
     }
 }
 
-/// The length of each part but the last, which takes the rest; zero if the block stays whole.
-fn part_length(length: usize) -> usize {
-    if length < MIN_LENGTH_FOR_PARTS { 0 } else { length / PARTS }
+/// The length of each part but the last, which takes the rest. None if the block stays whole.
+fn part_length(length: usize) -> Option<usize> {
+    (length >= MIN_LENGTH_FOR_PARTS).then_some(length / PARTS)
 }
 
-pub fn encode<const ORDER: usize>(bytes: &[u8], _: &Plan, out: &mut Vec<u8>) {
-    let length = part_length(bytes.len());
-    let (parts, last) = bytes.split_at(length * (PARTS - 1));
-    for part in parts.chunks(length.max(1)) {
-        write_section(out, |out| encode_part::<ORDER>(part, out));
+pub fn encode<const ORDER: usize>(mut bytes: &[u8], _: &Plan, out: &mut Vec<u8>) {
+    if let Some(length) = part_length(bytes.len()) {
+        for _ in 1..PARTS {
+            let part = bytes.split_off(..length).expect("a share of the block");
+            write_section(out, |out| encode_part::<ORDER>(part, out));
+        }
     }
-    encode_part::<ORDER>(last, out);
+    encode_part::<ORDER>(bytes, out);
 }
 
 fn encode_part<const ORDER: usize>(bytes: &[u8], out: &mut Vec<u8>) {
@@ -89,31 +96,62 @@ fn encode_part<const ORDER: usize>(bytes: &[u8], out: &mut Vec<u8>) {
 }
 
 pub fn decode<const ORDER: usize>(_: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
-    let length = part_length(bytes.len());
+    let Some(length) = part_length(bytes.len()) else {
+        return decode_part(Predictor::<ORDER>::new(bytes.len()), RangeDecoder::new(coded), bytes);
+    };
     let mut reader = ByteReader::new(coded);
-    let first_coded = if length == 0 { &[] } else { reader.section()? };
-    let (first, second) = bytes.split_at_mut(length);
+    let coded: [_; PARTS] = [reader.section()?, reader.section()?, reader.section()?, reader.rest()];
+    let (parts, rest) = bytes.split_at_mut(PARTS * length);
+    let predictors = [length, length, length, length + rest.len()].map(Predictor::<ORDER>::new);
+    let decoders = coded.map(RangeDecoder::new);
+    let (predictor, decoder) = accelerated(
+        #[inline(always)]
+        move || {
+            let ([mut a, mut b, mut c, mut d], [mut from_a, mut from_b, mut from_c, mut from_d]) =
+                (predictors, decoders);
+            for start in (0..length).step_by(CHECK_INTERVAL) {
+                for at in start..length.min(start + CHECK_INTERVAL) {
+                    let highs = [
+                        a.decode_high(&mut from_a),
+                        b.decode_high(&mut from_b),
+                        c.decode_high(&mut from_c),
+                        d.decode_high(&mut from_d),
+                    ];
+                    let bytes = [
+                        a.decode_rest(highs[0], &mut from_a),
+                        b.decode_rest(highs[1], &mut from_b),
+                        c.decode_rest(highs[2], &mut from_c),
+                        d.decode_rest(highs[3], &mut from_d),
+                    ];
+                    a.learn(bytes[0]);
+                    b.learn(bytes[1]);
+                    c.learn(bytes[2]);
+                    d.learn(bytes[3]);
+                    (0..PARTS).for_each(|part| parts[part * length + at] = bytes[part]);
+                }
+                from_a.check().and(from_b.check()).and(from_c.check()).and(from_d.check())?;
+            }
+            Ok((d, from_d))
+        },
+    )?;
+    decode_part(predictor, decoder, rest)
+}
+
+fn decode_part<const ORDER: usize>(
+    mut predictor: Predictor<ORDER>,
+    mut decoder: RangeDecoder,
+    bytes: &mut [u8],
+) -> Decoded {
     accelerated(
         #[inline(always)]
-        || {
-            let (mut a, mut b) =
-                (Predictor::<ORDER>::new(first.len()), Predictor::<ORDER>::new(second.len()));
-            let (mut from_a, mut from_b) = (RangeDecoder::new(first_coded), RangeDecoder::new(reader.rest()));
-            let (second, rest) = second.split_at_mut(length);
-            for (first, second) in first.chunks_mut(CHECK_INTERVAL).zip(second.chunks_mut(CHECK_INTERVAL)) {
-                for (first, second) in first.iter_mut().zip(second) {
-                    let highs = (a.decode_high(&mut from_a), b.decode_high(&mut from_b));
-                    (*first, *second) =
-                        (a.decode_rest(highs.0, &mut from_a), b.decode_rest(highs.1, &mut from_b));
-                }
-                from_a.check().and(from_b.check())?;
-            }
-            for stretch in rest.chunks_mut(CHECK_INTERVAL) {
+        move || {
+            for stretch in bytes.chunks_mut(CHECK_INTERVAL) {
                 for byte in stretch {
-                    let high = b.decode_high(&mut from_b);
-                    *byte = b.decode_rest(high, &mut from_b);
+                    let high = predictor.decode_high(&mut decoder);
+                    *byte = predictor.decode_rest(high, &mut decoder);
+                    predictor.learn(*byte);
                 }
-                from_b.check()?;
+                decoder.check()?;
             }
             Ok(())
         },

@@ -5,8 +5,9 @@
 use super::sample::SampleType;
 use super::{Method, Plan, series};
 use crate::bits::cpu::accelerated;
-use crate::bits::integer::{fold_sign, sign_extend, unfold_sign};
+use crate::bits::integer::{fold_sign, sign_extend};
 use crate::bits::low_bits;
+use crate::bits::sums::add_up_differences;
 use crate::codec::rice;
 use crate::error::Decoded;
 
@@ -47,11 +48,7 @@ pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
             return Ok(());
         }
         series::decode(method, reader, layout, values)?;
-        let mut sample = 0u32;
-        for value in values {
-            sample = sample.wrapping_add_signed(unfold_sign(*value));
-            *value = sample;
-        }
+        add_up_differences(values, 0, u32::MAX);
         Ok(())
     })
 }

@@ -38,9 +38,9 @@ impl Distribution {
         Self(starts)
     };
 
-    /// Returns the start and frequency that the symbol had, and moves towards it.
+    /// The start and the frequency of a symbol.
     #[inline(always)]
-    fn learn(&mut self, symbol: usize) -> (u32, u32) {
+    fn span(&self, symbol: usize) -> (u32, u32) {
         // The first place stands for both zero and the total, which are equal in fifteen bits.
         static MASKS: [u32; 17] = {
             let mut masks = [u32::MAX; 17];
@@ -49,23 +49,26 @@ impl Distribution {
         };
         let start_of = |symbol: usize| u32::from(self.0.as_flattened()[symbol % 16] as u16) & MASKS[symbol];
         let (start, end) = (start_of(symbol), start_of(symbol + 1));
-        let (rate, [low, high]) = (self.0[0][0], &CERTAIN[symbol % 16].0);
-        shorts::approach(&mut self.0[0], low, rate);
-        shorts::approach(&mut self.0[1], high, rate);
         (start, end.wrapping_sub(start) % TOTAL)
     }
 
     #[inline(always)]
-    pub fn encode(&mut self, symbol: u8, encoder: &mut RangeEncoder) {
-        let (start, frequency) = self.learn(symbol.into());
+    pub fn encode(&self, symbol: u8, encoder: &mut RangeEncoder) {
+        let (start, frequency) = self.span(symbol.into());
         encoder.encode(start, frequency, TOTAL);
     }
 
     #[inline(always)]
-    pub fn decode(&mut self, decoder: &mut RangeDecoder) -> u8 {
+    pub fn decode(&self, decoder: &mut RangeDecoder) -> u8 {
         let symbol = (shorts::above(&self.0, decoder.part(TOTAL) as i16) >> 1 | 1 << 15).trailing_zeros();
-        let (start, frequency) = self.learn(symbol as usize);
+        let (start, frequency) = self.span(symbol as usize);
         decoder.accept(start, frequency);
         symbol as u8
+    }
+
+    #[inline(always)]
+    pub fn learn(&mut self, symbol: u8) {
+        let rate = self.0[0][0];
+        shorts::approach(&mut self.0, &CERTAIN[usize::from(symbol % 16)].0, rate);
     }
 }

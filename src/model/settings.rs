@@ -19,7 +19,7 @@ pub type Level = Bounded<1, 9>;
 pub type Order = Bounded<1, 16>;
 
 /// No block takes more memory than this to decode, its buffers included.
-pub const MAX_DECODING_MEMORY: usize = 640 << 20;
+pub const MAX_DECODING_MEMORY: usize = 900 << 20;
 /// The most original bytes in a block. Decoders refuse a larger claim before they allocate.
 pub const MAX_BLOCK_SIZE: usize = 64 << 20;
 

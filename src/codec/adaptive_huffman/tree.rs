@@ -206,8 +206,9 @@ impl Tree {
         self.place(leaf, 0, LEAF | u16::from(symbol));
         self.place(self.escape, 0, ESCAPE);
         // The leaf is alone at weight zero but for its parent, so it can rise where it is.
-        self.finish_update(merged);
+        self.reorder_from(merged);
         self.keys[leaf] += STEP;
+        self.finish_update(Self::ROOT);
     }
 
     /// Raises the node at `position` and its ancestors below the root, moving them as needed.
@@ -344,6 +345,16 @@ mod tests {
                 tree.encode(noise.below(bound) as u8, &mut writer);
                 assert_is_huffman_tree(&tree);
             }
+        }
+    }
+
+    #[test]
+    fn a_new_symbol_can_come_just_as_weights_are_halved() {
+        for algorithm in Algorithm::ALL {
+            let (mut tree, mut out) = (Tree::new(algorithm, 256), Vec::new());
+            let mut writer = BitWriter::new(&mut out);
+            (1..=WEIGHT_LIMIT).for_each(|count| tree.encode(u8::from(count == WEIGHT_LIMIT), &mut writer));
+            assert_is_huffman_tree(&tree);
         }
     }
 

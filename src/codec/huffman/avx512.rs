@@ -9,9 +9,12 @@ use std::arch::x86_64::*;
 use super::table::ByteCode;
 use super::{MAX_LENGTH, ROUND, SYMBOLS_PER_LANE};
 use crate::bits::lanes::{LANES, LaneWriter, Lanes, WINDOW_BYTES};
+use crate::bits::memory::prefetch;
 use crate::bits::vector::{ByteTable, bytes_from, load, store};
 use crate::error::{Corrupt, Decoded};
 
+/// Output and input are fetched this many bytes early.
+const FETCH_AHEAD: usize = 2048;
 const EVEN_BYTES: u64 = 0x5555_5555_5555_5555;
 const FIRST_BYTE_OF_EIGHT: u64 = 0x0101_0101_0101_0101;
 /// Byte `i` of a window is refilled when at least `8 * (i + 1)` bits are spent.
@@ -173,6 +176,10 @@ pub fn decode(
     });
 
     for round in rounds {
+        for line in 0..SYMBOLS_PER_LANE {
+            prefetch(round, FETCH_AHEAD + 64 * line);
+            prefetch(bytes, unread.wrapping_sub(FETCH_AHEAD + 64 * line));
+        }
         // Most significant plane first.
         let mut planes = [[_mm512_setzero_si512(); 4]; 2];
         for (planes, unspent) in planes.iter_mut().zip(unspent.as_chunks::<4>().0) {

@@ -56,7 +56,7 @@ fn decode_blocks<const J: usize>(
         }
         if is_zero_run {
             let end = zero_run_end(reader, index, parameters)?.min(blocks.len());
-            blocks[index..end].fill([previous; J]);
+            blocks[index..end].fill([0; J]);
             index = end;
             continue;
         }
@@ -70,14 +70,15 @@ fn decode_blocks<const J: usize>(
             read_values::<J>(reader, id, block, parameters)?;
         }
         reader.check()?;
-        if predicted {
-            if has_reference {
-                block[0] = 0;
-            }
+        index += 1;
+    }
+    // A pass of its own: vector loads of what has just been stored one by one would stall.
+    if predicted && index > 0 {
+        blocks[0][0] = 0;
+        for block in &mut blocks[..index] {
             preprocessor::unmap(block, previous, parameters);
             previous = block[J - 1];
         }
-        index += 1;
     }
     Ok(index * J)
 }

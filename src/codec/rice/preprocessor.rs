@@ -5,6 +5,7 @@
 
 use super::{Parameters, Preprocessing};
 use crate::bits::integer::{fold_sign, unfold_sign};
+use crate::bits::sums::add_up_differences;
 
 /// What to exclusive-or with a sample so that the order of samples is that of unsigned numbers.
 #[inline(always)]
@@ -33,12 +34,7 @@ pub fn unmap<const J: usize>(block: &mut [u32; J], previous: u32, parameters: &P
     let reach = (u64::from(block.iter().fold(0, |any, value| any | value)) / 2 + 1) * J as u64;
     if reach <= u64::from(sample.min(max - sample)) {
         // Flipping the top bit is adding it, so the sums can be taken unflipped.
-        sample = previous;
-        block.iter_mut().for_each(|value| *value = unfold_sign(*value) as u32);
-        for value in &mut *block {
-            sample = sample.wrapping_add(*value);
-            *value = sample & max;
-        }
+        add_up_differences(block, previous, max);
     } else {
         for value in &mut *block {
             let room = sample.min(max - sample);

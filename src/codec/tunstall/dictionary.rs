@@ -13,6 +13,8 @@ use crate::theory::tunstall::{Split, split_count, splits};
 const CERTAIN: u64 = 1 << 48;
 /// A longer code must save this much to make up for a dictionary twice the size.
 const WORTHWHILE_RATIO: f64 = 0.975;
+/// About. With few symbols, a long code would take more time to build than to use.
+const MAX_SPLITS_TRIED: usize = 1024;
 
 pub struct Dictionary {
     pub bits: CodeBits,
@@ -35,6 +37,9 @@ impl Dictionary {
     /// A smaller dictionary is the start of a larger one, and a word's expected length is the sum of
     /// the probabilities of all splits. So one construction prices every code length.
     pub fn best(frequencies: &Frequencies, widest: CodeBits) -> Self {
+        let symbols = frequencies.0.iter().filter(|&&frequency| frequency > 0).count();
+        let widest =
+            CodeBits::new((symbols * MAX_SPLITS_TRIED).ilog2()).map_or(widest, |bits| bits.min(widest));
         let mut dictionary = Self::new(frequencies, widest);
         if dictionary.lone_symbol().is_some() {
             return dictionary;

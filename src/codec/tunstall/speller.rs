@@ -76,8 +76,13 @@ impl Speller {
     }
 
     #[inline(always)]
-    fn decode_stretch<const TOGETHER: usize>(&self, reader: &mut BitReader<Lsb>, out: &mut [u8]) -> Decoded {
-        let (bits, mask) = (self.bits, low_bits(self.bits) as usize);
+    fn decode_stretch<const BITS: u32, const TOGETHER: usize>(
+        &self,
+        reader: &mut BitReader<Lsb>,
+        out: &mut [u8],
+    ) -> Decoded {
+        const { assert!(BITS * TOGETHER as u32 <= MAX_FIELD_BITS) };
+        let (bits, mask) = (BITS, low_bits(BITS) as usize);
         let words = &self.words[..=mask];
         let mut filled = 0;
         while filled < out.len() {
@@ -93,12 +98,19 @@ impl Speller {
                 let mut length = 0;
                 for word in found {
                     room[length..length + 8].copy_from_slice(&word.to_le_bytes());
-                    length += (word >> 56) as usize & SHORT;
+                    // SAFETY: no word is long, and a short one holds its count of bytes on top.
+                    unsafe { std::hint::assert_unchecked((word >> 56) as usize <= SHORT) };
+                    length += (word >> 56) as usize;
                 }
                 filled += length;
                 reader.skip(TOGETHER as u32 * bits);
             }
-            filled += self.spell(words[reader.read(bits) as usize], &mut out[filled..])?;
+            // Where one word is long, the next often is.
+            let mut word = LONG;
+            while word >= LONG && filled < out.len() {
+                word = words[reader.read(bits) as usize];
+                filled += self.spell(word, &mut out[filled..])?;
+            }
         }
         reader.check()
     }
@@ -115,9 +127,8 @@ impl Speller {
             .get((word >> 8) as u32 as usize)
             .ok_or(Corrupt("a code is not in the dictionary"))?;
         let length = prefix.length as usize;
-        let mut tail = prefix.tail;
-        tail[length % 8] = word as u8;
-        put(out, length / 8 * 8, tail);
+        let tail = u64::from_le_bytes(prefix.tail) | (word & 0xFF) << (length % 8 * 8);
+        put(out, length / 8 * 8, tail.to_le_bytes());
         for piece in (0..length / 8).rev() {
             put(out, 8 * piece, prefix.before);
             prefix = &self.prefixes[prefix.head as usize];
@@ -142,11 +153,18 @@ pub fn decode(codes: &[u8], dictionary: &Dictionary, symbols: &mut [u8]) -> Deco
             let (speller, mut reader) = (Speller::new(dictionary), BitReader::new(codes));
             for stretch in symbols.chunks_mut(STRETCH) {
                 // As many codes as one look at the input holds.
-                if 4 * speller.bits <= MAX_FIELD_BITS {
-                    speller.decode_stretch::<4>(&mut reader, stretch)?;
-                } else {
-                    speller.decode_stretch::<3>(&mut reader, stretch)?;
-                }
+                let reader = &mut reader;
+                match speller.bits {
+                    8 => speller.decode_stretch::<8, 6>(reader, stretch),
+                    9 => speller.decode_stretch::<9, 6>(reader, stretch),
+                    10 => speller.decode_stretch::<10, 5>(reader, stretch),
+                    11 => speller.decode_stretch::<11, 5>(reader, stretch),
+                    12 => speller.decode_stretch::<12, 4>(reader, stretch),
+                    13 => speller.decode_stretch::<13, 4>(reader, stretch),
+                    14 => speller.decode_stretch::<14, 4>(reader, stretch),
+                    15 => speller.decode_stretch::<15, 3>(reader, stretch),
+                    _ => speller.decode_stretch::<16, 3>(reader, stretch),
+                }?;
             }
             Ok(())
         },

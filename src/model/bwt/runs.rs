@@ -2,6 +2,7 @@
 //! turn; any other is spelt out. Each decision adds up what the place, the byte and the recent past say.
 
 use crate::bits::cpu::accelerated;
+use crate::bits::memory::common_length;
 use crate::codec::arithmetic::{BitCoder, Text};
 use crate::error::{Decoded, require};
 use crate::model::mixing::Tally;
@@ -14,9 +15,9 @@ const MAX_TAIL: usize = 24;
 const STEPS: usize = 8;
 
 struct RunModel {
-    offers: Tally<4>,
+    offers: Tally<3>,
     spelling: Tally<2>,
-    lengths: Tally<4>,
+    lengths: Tally<3>,
     tails: Tally<1>,
     /// The bytes of the latest runs, all different, the very latest lowest.
     recent: u64,
@@ -26,27 +27,29 @@ struct RunModel {
     /// A fading mean of the places, in sixteenths.
     unrest: usize,
     /// For each byte, two bits for the length of each of its latest runs.
-    sizes_of: [u8; 256],
+    sizes_of: Box<[u8; 256]>,
 }
 
 impl RunModel {
+    #[inline(always)]
     fn new() -> Self {
         Self {
-            offers: Tally::new([(8 << 10, 32), (8 << 8, 320), (1 << 16, 120), (8 << 9, 40)]),
+            offers: Tally::new([(8 << 12, 56), (8 << 8, 320), (1 << 16, 120)]),
             spelling: Tally::new([(256, 320), (1 << 16, 192)]),
-            lengths: Tally::new([(STEPS << 10, 48), (STEPS << 8, 176), (STEPS << 10, 48), (STEPS << 12, 24)]),
+            lengths: Tally::new([(STEPS << 10, 48), (STEPS << 8, 176), (STEPS << 10, 48)]),
             tails: Tally::new([(4 * (MAX_TAIL + 1), 60)]),
             recent: 0x0706_0504_0302_0100,
             places: 0,
             sizes: 0,
             unrest: 0,
-            sizes_of: [0; 256],
+            sizes_of: Box::new([0; 256]),
         }
     }
 
     #[inline(always)]
     fn code_byte(&mut self, coder: &mut impl BitCoder, byte: u8) -> u8 {
         let (last, mut place) = (self.recent as u8 as usize, 1);
+        let recently = (((self.unrest / 8).min(15) << 4 | self.places & 0xF) << 2 | self.sizes & 3) << 2;
         let byte = loop {
             if place > OFFERS {
                 let mut node = 1;
@@ -58,11 +61,9 @@ impl RunModel {
             }
             let offer = (self.recent >> (8 * place)) as u8;
             let contexts = [
-                ((self.places & 0x3F) << 4 | self.sizes & 0xF) << 3 | place,
+                (recently | usize::from(self.sizes_of[usize::from(offer)] & 3)) << 3 | place,
                 usize::from(offer) << 3 | place.min(3),
                 last << 8 | usize::from(offer),
-                ((self.unrest / 4).min(31) << 4 | usize::from(self.sizes_of[usize::from(offer)] & 0xF)) << 3
-                    | place,
             ];
             if self.offers.code(coder, byte == offer, contexts) {
                 break offer;
@@ -84,12 +85,11 @@ impl RunModel {
             (self.sizes & 0x3F) << 4 | self.places & 0xF,
             usize::from(byte),
             ((own & 0x3F) << 2 | place) << 2 | (self.unrest / 24).min(3),
-            (usize::from(byte) << 2 | place) << 2 | own & 3,
         ];
-        let ([a, b, c, d], mut tail) = (contexts.map(|context| context * STEPS), 0);
+        let ([a, b, c], mut tail) = (contexts.map(|context| context * STEPS), 0);
         while tail < MAX_TAIL {
             let step = tail.min(STEPS - 1);
-            if !self.lengths.code(coder, length >> tail > 1, [a + step, b + step, c + step, d + step]) {
+            if !self.lengths.code(coder, length >> tail > 1, [a + step, b + step, c + step]) {
                 break;
             }
             tail += 1;
@@ -112,8 +112,7 @@ pub fn code<C: BitCoder>(coder: &mut C, mut text: impl Text) -> Decoded {
         || {
             let (mut model, mut at) = (RunModel::new(), 0);
             while let rest @ [first, ..] = &text.bytes()[at..] {
-                let length =
-                    if C::DECODES { 0 } else { rest.iter().take_while(|&byte| byte == first).count() };
+                let length = if C::DECODES { 0 } else { 1 + common_length(rest, 0, 1) };
                 let byte = model.code_byte(coder, *first);
                 let length = model.code_length(coder, byte, length);
                 require(length <= rest.len(), "a run passes the end of its block")?;

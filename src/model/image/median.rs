@@ -6,15 +6,13 @@ use std::hint::select_unpredictable;
 use super::raster::{BORDER, Plane, Raster};
 use crate::bits::cpu::{accelerated, scalar};
 use crate::bits::integer::{fold_sign, unfold_sign};
-use crate::bits::{BitReader, BitWriter, bit_length, low_bits, top_bits};
+use crate::bits::{BitReader, BitWriter, bit_length, low_bits};
 use crate::error::{Decoded, require};
 
 /// A quotient this large is an escape, and the value follows whole.
 const ESCAPE: u32 = 24;
 /// No error or run needs more bits than this.
 const WHOLE_BITS: u32 = 21;
-/// Gradients are classed up to this size.
-const MAX_GRADIENT: i32 = 127;
 /// Nine classes for each of three gradients, about a middle that means flat.
 const CONTEXTS: usize = 1024;
 const FLAT: i32 = 364;
@@ -43,7 +41,8 @@ pub struct Median {
     planes: Vec<PlaneModel>,
     /// The sizes at which a gradient enters the next class.
     steps: [i32; 4],
-    classes: [i8; 256],
+    /// For every gradient that samples within the limit can have, from the lowest.
+    classes: Vec<i8>,
     upper_patterns: Vec<i32>,
     /// Above any sample, of either sign.
     limit: i32,
@@ -80,7 +79,7 @@ impl Golomb for BitReader<'_> {
             return self.read(ESCAPE + WHOLE_BITS) as u32;
         }
         self.skip(quotient + 1 + k);
-        quotient << k | top_bits(word << quotient << 1, k) as u32
+        quotient << k | (word >> (63 - quotient - k) & low_bits(k)) as u32
     }
 }
 
@@ -95,7 +94,9 @@ impl Median {
         let fresh = Context { size: (raster.levels() * 4).clamp(512, 1 << 14), bias: 0 };
         let plane = |_| PlaneModel { contexts: [fresh; CONTEXTS], run: fresh };
         let steps = if raster.levels() > 256 { [1, 4, 13, 50] } else { [1, 3, 7, 21] };
-        let classes = std::array::from_fn(|index| class_of(index as i32 - MAX_GRADIENT, steps) as i8);
+        let classes = (-2 * raster.levels()..=2 * raster.levels())
+            .map(|gradient| class_of(gradient, steps) as i8)
+            .collect();
         let (planes, upper_patterns) = (raster.planes.iter().map(plane).collect(), vec![0; raster.length]);
         Self { planes, steps, classes, upper_patterns, limit: raster.levels() }
     }
@@ -121,10 +122,7 @@ impl Median {
 
     #[inline(always)]
     fn code_row<G: Golomb>(&mut self, raster: &mut Raster, golomb: &mut G) -> Decoded {
-        let (classes, limit) = (&self.classes, self.limit);
-        let class = |gradient: i32| {
-            i32::from(classes[(gradient.clamp(-MAX_GRADIENT, MAX_GRADIENT) + MAX_GRADIENT) as usize])
-        };
+        let (classes, limit) = (&self.classes[..], self.limit);
         for (model, Plane { rows: [row, above, ..] }) in self.planes.iter_mut().zip(&mut raster.planes) {
             let (mut west, row) = (row[BORDER - 1], &mut row[BORDER..BORDER + raster.length]);
             let (corners, norths) = (&above[BORDER - 1..][..row.len()], &above[BORDER..][..row.len()]);
@@ -137,7 +135,9 @@ impl Median {
             let (mut x, mut run_ended_at, mut nearby) = (0, usize::MAX, 0);
             while x < row.len() {
                 let (corner, north) = (corners[x], norths[x]);
-                let pattern = upper_patterns[x] + class(corner - west);
+                let from_corner = scalar((corner + 2 * limit) as u64) as u32;
+                let pattern =
+                    upper_patterns[x] + i32::from(classes[from_corner.wrapping_sub(west as u32) as usize]);
                 if pattern == 0 && x != run_ended_at {
                     let run = if G::DECODES {
                         0
@@ -161,8 +161,9 @@ impl Median {
                 let flip = select_unpredictable(context.bias & 128 == 0, -1, 0);
                 let k = Context { size: (3 * context.size + nearby) >> 2, bias: 0 }.parameter();
                 let folded = golomb.code(fold_sign(((row[x] - predicted) ^ flip) - flip), k);
-                let error = (unfold_sign(folded) ^ flip) - flip;
-                west = predicted + error;
+                // The next sample waits for this one, so all that can be is worked out beside the reading.
+                west = scalar((predicted - flip) as u64) as i32 + (unfold_sign(folded) ^ flip);
+                let error = west - predicted;
                 require((west + limit) as u32 <= 2 * limit as u32, "a sample is out of range")?;
                 row[x] = west;
                 context.size += scalar((((error.abs() << 8) - context.size) >> 5) as u64) as i32;

@@ -2,6 +2,7 @@
 
 use super::sequence::Sequence;
 use crate::bits::memory::bytes_at;
+pub use crate::bits::memory::common_length;
 
 /// Parsers stop looking this far before the end of a span, so that they can load whole words.
 pub const MARGIN: usize = 20;
@@ -25,23 +26,6 @@ pub fn hash<const BYTES: u32>(word: u64, bits: u32) -> usize {
 /// A table for a short input need not be large.
 pub fn table_bits(length: usize, most: u32) -> u32 {
     (length.max(256).ilog2() + 1).min(most)
-}
-
-/// How many bytes from `at` to the end of `bytes` equal those from `earlier`.
-#[inline(always)]
-pub fn common_length(bytes: &[u8], earlier: usize, at: usize) -> usize {
-    let mut length = 0;
-    while let (Some(there), Some(here)) = (bytes_at(bytes, earlier + length), bytes_at(bytes, at + length)) {
-        let difference = u64::from_le_bytes(there) ^ u64::from_le_bytes(here);
-        if difference != 0 {
-            return length + difference.trailing_zeros() as usize / 8;
-        }
-        length += 8;
-    }
-    while at + length < bytes.len() && bytes[earlier + length] == bytes[at + length] {
-        length += 1;
-    }
-    length
 }
 
 /// Grows a match backwards over the literals since `anchor`, adds it, and returns its end.

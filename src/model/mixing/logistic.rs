@@ -37,6 +37,12 @@ pub fn squash(logit: i32) -> u16 {
     SQUASHED[(logit.clamp(-MAX_LOGIT, MAX_LOGIT) + MAX_LOGIT) as usize]
 }
 
+/// The same, with a branch in place of the clamp, which shortens the wait for the result.
+#[inline(always)]
+pub fn squash_usually_moderate(logit: i32) -> u16 {
+    SQUASHED.get((logit + MAX_LOGIT) as usize).map_or(if logit < 0 { 1 } else { u16::MAX }, |&chance| chance)
+}
+
 #[inline(always)]
 pub fn stretch(chance: u16) -> i32 {
     LOGITS[usize::from(chance >> 4)].into()

@@ -23,6 +23,11 @@ pub fn scramble(context: u64) -> u64 {
 }
 
 /// Where each of some tables starts if they follow each other, and their total size.
-fn lay_out<const N: usize>(sizes: [usize; N]) -> ([usize; N], usize) {
-    (std::array::from_fn(|index| sizes[..index].iter().sum()), sizes.iter().sum())
+#[inline(always)]
+fn lay_out<const N: usize>(mut sizes: [usize; N]) -> ([usize; N], usize) {
+    let mut total = 0;
+    for size in &mut sizes {
+        (*size, total) = (total, total + *size);
+    }
+    (sizes, total)
 }

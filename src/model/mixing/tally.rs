@@ -3,7 +3,7 @@
 //! This is logistic regression, learnt by gradient descent. It takes a third of the work of a
 //! [`Panel`](super::Panel), and a context that has not been seen adds nothing.
 
-use super::squash;
+use super::logistic::squash_usually_moderate;
 use crate::codec::arithmetic::BitCoder;
 
 /// Logits are held with this many more fractional bits.
@@ -18,6 +18,7 @@ pub struct Tally<const N: usize> {
 
 impl<const N: usize> Tally<N> {
     /// Each table has a size, and a rate of learning in 2048ths.
+    #[inline(always)]
     pub fn new(tables: [(usize, i32); N]) -> Self {
         let (starts, total) = super::lay_out(tables.map(|(size, _)| size));
         Self { logits: vec![0; total], starts, rates: tables.map(|(_, rate)| rate) }
@@ -30,11 +31,12 @@ impl<const N: usize> Tally<N> {
             *context += start;
             sum += i32::from(logits[*context]);
         }
-        let chance = squash(sum >> FINENESS);
+        let chance = squash_usually_moderate(sum >> FINENESS);
         let bit = coder.code_bit(bit, chance);
         let error = (i32::from(bit) << 16) - i32::from(chance);
         for (context, rate) in contexts.into_iter().zip(self.rates) {
-            logits[context] = logits[context].saturating_add(((error * rate + (1 << 15)) >> 16) as i16);
+            // Steps vanish as the chance nears the bit, so a logit all but never gets far enough to wrap.
+            logits[context] = logits[context].wrapping_add(((error * rate + (1 << 15)) >> 16) as i16);
         }
         bit
     }

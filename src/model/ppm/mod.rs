@@ -6,6 +6,8 @@
 
 mod trie;
 
+use std::hint::select_unpredictable;
+
 use self::trie::{ContextId, Trie};
 use super::mixing::{Tally, log_scale};
 use super::{Level, Method, Order, Plan, calls};
@@ -16,6 +18,10 @@ use crate::error::{Corrupt, Decoded};
 /// Unless it is given, the order rises with the level. It is six at the default.
 fn order_at(level: Level) -> Order {
     Order::new([3, 4, 6, 6, 7, 8, 10, 12, 16][level.count() - 1]).expect("orders in range")
+}
+
+pub fn block_size(level: Level) -> usize {
+    if level.get() <= 3 { 4 << 20 } else { 16 << 20 }
 }
 
 pub fn memory(length: usize, _: Level) -> usize {
@@ -80,18 +86,24 @@ impl Ppm {
             let entries = self.trie.entries(id);
             if entries.len() > excluded {
                 let weight = |entry: &trie::Entry| {
-                    if self.excluded_at[usize::from(entry.byte)] == stamp {
-                        0
-                    } else {
-                        u32::from(entry.weight)
-                    }
+                    select_unpredictable(
+                        self.excluded_at[usize::from(entry.byte)] == stamp,
+                        0,
+                        u32::from(entry.weight),
+                    )
                 };
-                let (mut total, mut found) = (0, None);
-                for (index, entry) in entries.iter().enumerate() {
-                    if !C::DECODES && entry.byte == byte {
-                        found = Some((index, total));
+                let (mut total, mut found) =
+                    (u32::from(entries[0].weight), (entries[0].byte == byte).then_some((0, 0)));
+                if entries.len() > 1 {
+                    // Without branches: where in the list the byte is cannot be foreseen.
+                    let mut place = (usize::MAX, 0);
+                    total = 0;
+                    for (index, entry) in entries.iter().enumerate() {
+                        place =
+                            select_unpredictable(!C::DECODES && entry.byte == byte, (index, total), place);
+                        total += weight(entry);
                     }
-                    total += weight(entry);
+                    found = (place.0 != usize::MAX).then_some(place);
                 }
                 let contexts = self.escape_contexts(id, excluded, total);
                 if id == Trie::ROOT || !self.escapes.code(coder, found.is_none(), contexts) {

@@ -135,7 +135,7 @@ impl Trie {
             self.add(id, Entry { byte, weight: (3 + inherited.min(10)) as u16, next: Link(at as u32 + 1) });
             id = self.shorter(id);
         }
-        if weight < 8 * STEP && holder != Self::ROOT {
+        if weight < 3 * STEP && holder != Self::ROOT {
             let shorter = self.shorter(holder);
             self.reward(shorter, self.find(shorter, byte), STEP / 2);
         }

@@ -1,0 +1,13 @@
+//! What holds the format in place: stored files, a second decoder, and hostile input.
+
+mod agreement;
+#[path = "../fuzz/checks.rs"]
+mod checks;
+mod golden;
+mod guard_pages;
+mod handmade;
+mod reference;
+mod samples;
+#[allow(dead_code)]
+#[path = "../../src/testing.rs"]
+mod testing;

@@ -1,0 +1,53 @@
+use super::huffman;
+use super::input::{Bits, Bytes};
+
+pub fn decode(mut coded: Bytes, length: usize) -> Vec<u8> {
+    let stretches: Vec<[usize; 2]> = (0..coded.varint()).map(|_| [coded.varint(), coded.varint()]).collect();
+    let (mut bytes, mut recent) = (Vec::new(), vec![1, 4, 8]);
+    while bytes.len() < length {
+        let [mut literals, tokens, distances, mut literal_excesses, mut length_excesses] =
+            [(); 5].map(|()| stream(&mut coded).into_iter());
+        let (mut rests, mut extra) = (Bytes(coded.section()), Bits::new(coded.section()));
+        let mut excess = |excesses: &mut std::vec::IntoIter<u8>| match excesses.next().unwrap() {
+            255 => 255 + rests.varint(),
+            excess => usize::from(excess),
+        };
+        for (token, symbol) in tokens.map(usize::from).zip(distances.map(usize::from)) {
+            let run = token % 8 + if token % 8 == 7 { excess(&mut literal_excesses) } else { 0 };
+            let matched = token / 8 + 2 + if token / 8 == 31 { excess(&mut length_excesses) } else { 0 };
+            let mut distance = recent.remove(symbol.min(2));
+            if symbol >= 3 {
+                let (c, b) = ((symbol - 3) / 8, (symbol - 3) % 8);
+                distance = ((8 + (b & 4)) << c) + 4 * extra.low_first(c) + (b & 3) - 7;
+            }
+            recent.insert(0, distance);
+            bytes.extend(literals.by_ref().take(run));
+            (0..matched).for_each(|_| bytes.push(bytes[bytes.len() - distance]));
+        }
+        bytes.extend(literals);
+    }
+    let mut end = 0;
+    for [gap, size] in stretches {
+        let mut at = end + gap;
+        end = at + size;
+        while at + 5 <= end {
+            if bytes[at] == 0xE8 {
+                let number = Bytes(&bytes[at + 1..]).number(4) as i32;
+                if number << 7 >> 7 == number {
+                    bytes[at + 1..at + 5]
+                        .copy_from_slice(&((number - (at as i32 + 5)) << 7 >> 7).to_le_bytes());
+                }
+                at += 4;
+            }
+            at += 1;
+        }
+    }
+    bytes
+}
+
+fn stream(coded: &mut Bytes) -> Vec<u8> {
+    match coded.varint() {
+        header if header % 2 == 1 => huffman::stream(coded.section(), header / 2),
+        header => coded.take(header / 2).to_vec(),
+    }
+}

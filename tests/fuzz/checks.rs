@@ -1,0 +1,201 @@
+//! What must hold for any bytes at all. Each function is a fuzz target.
+
+use std::io::{self, Cursor, Write};
+
+use bitwring::internal::explain::{
+    self as explaining, Example, GroupSize, IntegerCode, Radix, Reach, SymbolCode, WordBits,
+};
+use bitwring::internal::{
+    self, Algorithm, BlockSamples, Bounded, ByteRange, Catalog, Coding, Format, InstructionSet, IntervalEnd,
+    Recipe, Resources, RiceSettings, Settings, Source,
+};
+use bitwring::{Method, Model, Options};
+
+/// Output past this is refused, since a few legal bytes can ask for a great deal.
+const MAX_OUTPUT: usize = 1 << 17;
+const ONE: Resources = Resources::ONE_THREAD;
+
+#[derive(Default, PartialEq)]
+struct Limited(Vec<u8>);
+
+impl Write for Limited {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.0.len() + bytes.len() <= MAX_OUTPUT { self.0.write(bytes) } else { Ok(0) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Runs `work` with every instruction set. All must give the same.
+fn on_every_path<T: PartialEq>(work: impl Fn() -> T) -> T {
+    let [portable, avx2, avx512] = InstructionSet::ALL.map(|set| set.as_cap(&work));
+    assert!(portable == avx2 && portable == avx512, "the paths differ");
+    portable
+}
+
+fn decoded(recipe: &Recipe, bytes: &[u8]) -> Option<Vec<u8>> {
+    let mut out = Limited::default();
+    recipe.decompress(&mut Source::new(bytes), &mut out, ONE).ok().map(|_| out.0)
+}
+
+/// Reading, listing, seeking and recovering agree about a file that is whole.
+pub fn container(bytes: &[u8]) {
+    let file = || Source::new(Cursor::new(bytes));
+    let (mut recovered, mut part) = (Limited::default(), Limited::default());
+    let (listed, streamed) = (Catalog::from_file(&mut file()), Catalog::from_stream(&mut file()));
+    let salvage = internal::recover(&mut file(), &mut recovered, ONE);
+    let extracted =
+        internal::extract_from_file(&mut file(), ByteRange { start: 0, length: None }, &mut part, ONE);
+    if let Some(original) = decoded(&Recipe::default(), bytes).filter(|_| bytes[0] == 0xF7) {
+        assert_eq!(
+            [listed, streamed].map(|catalog| catalog.unwrap().original_length()),
+            [original.len() as u64; 2]
+        );
+        assert!(
+            !salvage.unwrap().damaged && extracted.is_ok() && recovered.0 == original && part.0 == original
+        );
+    }
+}
+
+/// Takes a file of one block and goes behind its checksum. The coded bytes also serve as an original.
+fn block(bytes: &[u8], most: usize, is_wanted: impl Fn(Model) -> bool) {
+    let Some(&[method, model, low, middle, high]) = bytes.get(8..13) else { return };
+    let Ok(coding @ Coding::Coded(method, model)) = Coding::from_ids([method, model], 0) else { return };
+    let digits = [low, middle, high].map(|digit| usize::from(digit & 0x7F));
+    let count = 1 + usize::from(low > 0x7F) + usize::from(low & middle > 0x7F);
+    let length = digits[..count].iter().rev().fold(0, |length, digit| length << 7 | digit) % most;
+    let skipped = 10 + count + 1 + usize::from(bytes.get(10 + count).is_some_and(|&byte| byte > 0x7F)) + 4;
+    let Some(coded) =
+        bytes.get(skipped..bytes.len().saturating_sub(1 + count)).filter(|_| length > 0 && is_wanted(model))
+    else {
+        return;
+    };
+    let settings = Settings { level: Bounded::new(bytes[7] % 9 + 1).ok(), ..Settings::named(method, model) };
+    on_every_path(|| {
+        let (mut original, mut again, mut back) =
+            (vec![0; length], Vec::new(), vec![0; coded.len().min(most)]);
+        let is_decoded = coding.decode(coded, &mut original).is_ok();
+        settings.usual_plan().encode(&coded[..back.len()], &mut again);
+        assert!(coding.decode(&again, &mut back).is_ok() && coded.starts_with(&back));
+        (is_decoded.then_some(original), again)
+    });
+}
+
+fn is_simple(model: Model) -> bool {
+    matches!(model, Model::Plain | Model::Delta | Model::Rank | Model::Lz77)
+}
+
+pub fn methods(bytes: &[u8]) {
+    block(bytes, MAX_OUTPUT, is_simple);
+}
+
+pub fn models(bytes: &[u8]) {
+    block(bytes, 1 << 12, |model| !is_simple(model));
+}
+
+fn foreign(recipe: &Recipe, original: &[u8], stream: &[u8]) {
+    on_every_path(|| decoded(recipe, stream));
+    let mut written = Vec::new();
+    if recipe.compress_slice(original, &mut written, ONE).is_ok() {
+        assert!(decoded(recipe, &written).unwrap() == original);
+    }
+}
+
+pub fn dot_z(bytes: &[u8]) {
+    let [flags, rest @ ..] = bytes else { return };
+    let settings = Settings {
+        method: Some(Method::Lzw),
+        max_width: Bounded::new(flags & 31).ok(),
+        ..Settings::default()
+    };
+    foreign(
+        &Recipe { format: Format::DotZ, settings, sample_count: None },
+        rest,
+        &[b"\x1F\x9D", bytes].concat(),
+    );
+}
+
+pub fn ccsds(bytes: &[u8]) {
+    let &[bits, flags, interval, ref rest @ ..] = bytes else { return };
+    let (bits, is_set) = (bits % 32 + 1, |bit: u8| flags >> bit & 1 == 1);
+    let size = usize::from(bits.div_ceil(8));
+    let sample =
+        format!("{}{}{}", if is_set(2) { 'i' } else { 'u' }, 8 * size, if size > 1 { "be" } else { "" });
+    let rice = RiceSettings {
+        bits: Bounded::new(bits).ok(),
+        block: Some(BlockSamples::ALL[usize::from(flags % 4)]),
+        interval: Bounded::new(interval).ok(),
+        options: if is_set(3) && bits <= 4 {
+            internal::OptionSet::Restricted
+        } else {
+            internal::OptionSet::Basic
+        },
+        interval_end: if is_set(4) { IntervalEnd::Padded } else { IntervalEnd::Packed },
+    };
+    let settings = Settings {
+        sample: sample.parse().ok(),
+        rice,
+        ..Settings::named(Method::Rice, if is_set(5) { Model::Plain } else { Model::Delta })
+    };
+    let recipe = Recipe { format: Format::Ccsds, settings, sample_count: None };
+    on_every_path(|| decoded(&recipe, rest));
+    foreign(&Recipe { sample_count: Some((rest.len() / size) as u64), ..recipe }, rest, rest);
+}
+
+/// Whatever a header claims, every byte comes back. The input is repeated to make it worth a look.
+pub fn detection(bytes: &[u8]) {
+    let Some(&last) = bytes.last() else { return };
+    let original = bytes.repeat(if last & 1 == 1 { 10_000 / bytes.len() + 1 } else { 1 });
+    let options = Options::new().level(if last & 30 == 30 { 7 } else { 3 }).block_size(if last & 32 == 0 {
+        1 << 20
+    } else {
+        1100
+    });
+    assert!(bitwring::decompress(&bitwring::compress(&original, &options).unwrap()).unwrap() == original);
+}
+
+/// The first byte picks the code. The rest is the probabilities, the message and the coded form, between NULs.
+pub fn explain(bytes: &[u8]) {
+    let [choice, rest @ ..] = bytes else { return };
+    let typed = String::from_utf8_lossy(&rest[..rest.len().min(300)]);
+    let mut fields = typed.split('\0').map(|field| Some(field.to_string()).filter(|field| !field.is_empty()));
+    let [probs, text, coded, actual] = [(); 4].map(|()| fields.next().flatten());
+    let (first, example) = (probs.clone().unwrap_or_default(), Example { text, probs, actual, coded });
+    let (coded, radix) = (example.coded.as_deref(), Radix::new(choice / 16).unwrap_or(Radix::MIN));
+    let symbol_code =
+        |code| explaining::symbol_code(code, GroupSize::new(1 + choice / 240).unwrap(), &example);
+    let explained = match choice % 16 {
+        0 => explaining::entropy(&example),
+        1 => explaining::markov(&first),
+        2 => symbol_code(SymbolCode::Huffman(radix)),
+        3 => symbol_code(SymbolCode::Shannon),
+        4 => symbol_code(SymbolCode::ShannonFano),
+        5 => symbol_code(SymbolCode::ShannonFanoElias),
+        6 => explaining::adaptive_huffman(
+            Algorithm::ALL[usize::from(choice / 128)],
+            example.probs.as_deref(),
+            &example,
+        ),
+        7 => explaining::arithmetic(Some(usize::from(choice / 16)).filter(|&length| length > 0), &example),
+        8 => explaining::lzw(&example),
+        9 => explaining::lz77(Reach::MAX, Reach::MAX, &example),
+        10 => explaining::lz78(&example),
+        11 => explaining::integers(
+            [IntegerCode::Unary, IntegerCode::Gamma, IntegerCode::Delta][usize::from(choice % 3)],
+            &first,
+            coded,
+        ),
+        12 => explaining::golomb_for(&first, None, example.text.as_deref().unwrap_or_default(), coded),
+        13 => explaining::tunstall(WordBits::new(1 + choice / 48).unwrap(), &example),
+        14 => explaining::codewords(&first, None, coded),
+        _ => explaining::from_lengths(&first, radix, coded),
+    };
+    if let Ok(document) = explained {
+        for rendering in [document.to_text(), document.trees_to_dot(), document.trees_to_svg()] {
+            assert!(!rendering.contains(|symbol: char| symbol.is_control() && symbol != '\n'));
+        }
+        assert!(document.to_json().is_object());
+    }
+}
