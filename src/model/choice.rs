@@ -1,35 +1,23 @@
 //! Decides what the user left open: where blocks end, and the method and model of each.
 
-use std::ops::Range;
-
 use super::detect::{self, Piece};
 use super::estimate::{self, Glance};
 use super::media::Margins;
-use super::methods::Coder;
-use super::sample::{Layout, Rows};
-use super::{Coding, Level, Method, Model, Plan, Settings, image};
-use crate::bits::bytes::varint_length;
+use super::packer::{Block, Packer};
+use super::sample::Layout;
+use super::{Level, Method, Model, Plan, Settings, image};
 
 /// From this level on, models drive the arithmetic coder.
-const STRONG: Level = Level::of::<7>();
+pub const STRONG: Level = Level::of::<7>();
 /// A shorter piece gains less from a block of its own than that costs it and its neighbours.
 const MIN_PIECE: usize = 8 << 10;
+/// Setting noise apart saves only time, so it takes this much of it.
+const MIN_NOISE: usize = 256 << 10;
+/// A new block forgets the general data before it, so a piece must be at least this fraction of that.
+const MAX_FORGOTTEN: usize = 64;
 /// Fewer bytes than these between samples and the next block are stored with the samples.
 const MAX_MARGIN: usize = 160;
-/// Bytes with more entropy than this, in bits, are taken to be compressed already.
-const NOISE: f32 = 7.9;
-/// A shorter block is quickly coded in more than one way.
-const SMALL_BLOCK: usize = 16 << 10;
 const TRIAL_BYTES: usize = 32 << 10;
-
-/// Part of a chunk, and how it was coded.
-#[derive(Debug, Clone)]
-pub struct Block {
-    pub coding: Coding,
-    pub original: Range<usize>,
-    /// Empty if it is stored.
-    pub coded: Range<usize>,
-}
 
 /// What calls for a block of its own.
 enum Content<'a> {
@@ -50,7 +38,7 @@ impl Settings {
         self.plan(self.model.unwrap_or(automatic), self.layout())
     }
 
-    fn plan(&self, model: Model, layout: Layout) -> Plan<'_> {
+    pub(super) fn plan(&self, model: Model, layout: Layout) -> Plan<'_> {
         let is_strong = self.level() >= STRONG && matches!(model, Model::Linear | Model::Image);
         let method =
             self.method.unwrap_or(if is_strong { Method::Arithmetic } else { model.default_method() });
@@ -82,7 +70,14 @@ impl Settings {
         let pieces = if self.states_layout() && self.detects_content() { &whole } else { pieces };
         let mut done = 0;
         for piece in pieces.iter().filter(|piece| piece.span.len() >= MIN_PIECE.min(chunk.len() / 2)) {
-            let Some(content) = self.classify(&chunk[piece.span.clone()], piece.layout) else { continue };
+            let (bytes, forgotten) = (&chunk[piece.span.clone()], piece.span.start - done);
+            let content = (bytes.len() >= forgotten / MAX_FORGOTTEN)
+                .then(|| self.classify(bytes, piece.layout))
+                .flatten();
+            let is_worth_it = |content: &Content| {
+                matches!(content, Content::Samples(..)) || bytes.len() >= (forgotten / 4).max(MIN_NOISE)
+            };
+            let Some(content) = content.filter(is_worth_it) else { continue };
             let start = if piece.span.start - done < MAX_MARGIN { done } else { piece.span.start };
             let end = if chunk.len() - piece.span.end < MAX_MARGIN { chunk.len() } else { piece.span.end };
             packer.add_general(done..start);
@@ -92,9 +87,7 @@ impl Settings {
                     plan.margins.trail = end - piece.span.end;
                     packer.add_samples(start..end, &plan, general_cost);
                 }
-                // The fastest parser skips through noise, and still finds what the excerpts missed.
-                Content::Noise => packer
-                    .add(start..end, &Plan { level: Level::MIN, ..self.plan(Model::Lz77, Layout::BYTES) }),
+                Content::Noise => packer.add_noise(start..end),
             }
             done = end;
             if done == chunk.len() {
@@ -114,8 +107,7 @@ impl Settings {
         if !is_told && self.level() < Settings::DEFAULT_LEVEL {
             return None;
         }
-        let glance = Glance::at(bytes);
-        if glance.is_text() && !is_told {
+        if Glance::at(bytes).is_text() && !is_told {
             return None;
         }
         let Some(guess) = detect::infer(bytes, self) else {
@@ -123,9 +115,8 @@ impl Settings {
         };
         let general_cost = estimate::general_cost(bytes);
         if !is_told && guess.cost > 1.1 * general_cost.min(6.8) {
-            let is_noise =
-                glance.entropy() > NOISE && general_cost > NOISE && self.level() > Settings::DEFAULT_LEVEL;
-            return is_noise.then_some(Content::Noise);
+            return (self.level() > Self::DEFAULT_LEVEL && estimate::is_noise(bytes))
+                .then_some(Content::Noise);
         }
         let guess = guess.with_rows(bytes);
         let mut plans = vec![self.sample_plan(guess.layout)];
@@ -153,82 +144,4 @@ fn trial_cost(bytes: &[u8], plan: &Plan) -> f32 {
     let sample = starts.map(|start| &bytes[start..bytes.len().min(start + rows * row)]).concat();
     plan.encode(&sample, &mut coded);
     8.0 * coded.len() as f32 / sample.len().max(1) as f32
-}
-
-struct Packer<'a> {
-    settings: &'a Settings,
-    chunk: &'a [u8],
-    coded: &'a mut Vec<u8>,
-    blocks: Vec<Block>,
-}
-
-impl Packer<'_> {
-    /// Adds a block, which is stored unless the plan makes it smaller.
-    fn add(&mut self, original: Range<usize>, plan: &Plan) {
-        self.blocks.push(Block {
-            coding: Coding::Stored,
-            original,
-            coded: self.coded.len()..self.coded.len(),
-        });
-        self.try_instead(plan);
-    }
-
-    /// The bytes that the last block takes.
-    fn size(&self) -> usize {
-        self.blocks.last().map_or(0, |block| match block.coding {
-            Coding::Stored => block.original.len(),
-            Coding::Coded(..) => block.coded.len() + varint_length(block.coded.len() as u64),
-        })
-    }
-
-    /// Codes the last block again, and keeps the smaller.
-    fn try_instead(&mut self, plan: &Plan) {
-        let (size, start) = (self.size(), self.coded.len());
-        let block = self.blocks.last_mut().expect("a block was added");
-        plan.encode(&self.chunk[block.original.clone()], self.coded);
-        let length = self.coded.len() - start;
-        if length + varint_length(length as u64) < size {
-            self.coded.drain(block.coded.clone());
-            (block.coding, block.coded.end) = (plan.coding(), self.coded.len());
-        }
-        self.coded.truncate(block.coded.end);
-    }
-
-    fn add_samples(&mut self, span: Range<usize>, plan: &Plan, general_cost: f32) {
-        self.add(span.clone(), plan);
-        // Excerpts flatter neither drawings nor the strong models, so a near miss is tried in full.
-        let benefit_of_doubt = if plan.level >= STRONG { 0.62 } else { 0.85 };
-        let is_doubtful = benefit_of_doubt * general_cost / 8.0 * (span.len() as f32) < self.size() as f32;
-        if self.settings.is_automatic()
-            && (is_doubtful || (span.len() < SMALL_BLOCK && plan.layout.rows != Rows::Bilevel))
-        {
-            self.try_instead(&self.settings.usual_plan());
-        }
-    }
-
-    fn add_general(&mut self, span: Range<usize>) {
-        let (settings, bytes, mut plan) =
-            (self.settings, &self.chunk[span.clone()], self.settings.usual_plan());
-        if bytes.is_empty() {
-            return;
-        }
-        if settings.model.is_none() && matches!(plan.method.row().coder, Coder::Integers { .. }) {
-            plan.model = estimate::best_integer_model(bytes, plan.layout);
-        }
-        self.add(span, &plan);
-        if !settings.is_automatic() {
-            return;
-        }
-        if plan.level >= STRONG && bytes.len() < SMALL_BLOCK {
-            self.try_instead(&settings.plan(Model::Ppm, Layout::BYTES));
-            self.try_instead(&settings.plan(Model::Lz77, Layout::BYTES));
-        }
-        // Matches only get in the way where bytes are uneven but independent.
-        if Glance::at(bytes).plain_size(bytes.len()) < self.size() - self.size() / 50 {
-            self.try_instead(&Plan {
-                method: Method::Arithmetic,
-                ..settings.plan(Model::Plain, Layout::BYTES)
-            });
-        }
-    }
 }

@@ -41,6 +41,12 @@ impl Glance {
     }
 }
 
+/// Whether bytes look compressed already.
+pub fn is_noise(bytes: &[u8]) -> bool {
+    const BITS: f32 = 7.9;
+    Glance::at(bytes).entropy() > BITS && general_cost(bytes) > BITS
+}
+
 /// About the bits a byte that the lz77 model would take.
 pub fn general_cost(bytes: &[u8]) -> f32 {
     let (sample, mut coded) = (

@@ -16,6 +16,7 @@ mod mix;
 mod mixing;
 mod models;
 mod nibble;
+mod packer;
 mod plain;
 mod ppm;
 mod rank;
@@ -23,10 +24,10 @@ pub mod sample;
 mod series;
 mod settings;
 
-pub use choice::Block;
 pub use estimate::Glance;
 pub use methods::Method;
 pub use models::{Coding, Model};
+pub use packer::Block;
 pub use settings::{Level, MAX_BLOCK_SIZE, MAX_DECODING_MEMORY, Order, Plan, RiceSettings, Settings};
 
 #[cfg(test)]

@@ -1,6 +1,8 @@
 //! Codes sorted bytes as runs. A run's byte is usually one of the last few, so those are offered in
 //! turn; any other is spelt out. Each decision adds up what the place, the byte and the recent past say.
 
+use std::hint::select_unpredictable;
+
 use crate::bits::cpu::accelerated;
 use crate::bits::memory::common_length;
 use crate::codec::arithmetic::{BitCoder, Text};
@@ -34,10 +36,10 @@ impl RunModel {
     #[inline(always)]
     fn new() -> Self {
         Self {
-            offers: Tally::new([(8 << 12, 56), (8 << 8, 320), (1 << 16, 120)]),
-            spelling: Tally::new([(256, 320), (1 << 16, 192)]),
-            lengths: Tally::new([(STEPS << 10, 48), (STEPS << 8, 176), (STEPS << 10, 48)]),
-            tails: Tally::new([(4 * (MAX_TAIL + 1), 60)]),
+            offers: Tally::new([(8 << 12, 120), (8 << 8, 320), (1 << 16, 144)]),
+            spelling: Tally::new([(1 << 12, 512), (1 << 16, 88)]),
+            lengths: Tally::new([(STEPS << 10, 80), (STEPS << 8, 280), (STEPS << 10, 104)]),
+            tails: Tally::new([(4 * (MAX_TAIL + 1), 96)]),
             recent: 0x0706_0504_0302_0100,
             places: 0,
             sizes: 0,
@@ -52,12 +54,7 @@ impl RunModel {
         let recently = (((self.unrest / 8).min(15) << 4 | self.places & 0xF) << 2 | self.sizes & 3) << 2;
         let byte = loop {
             if place > OFFERS {
-                let mut node = 1;
-                for bit in (0..8).rev() {
-                    let contexts = [node, last << 8 | node];
-                    node = 2 * node + usize::from(self.spelling.code(coder, byte >> bit & 1 == 1, contexts));
-                }
-                break node as u8;
+                break self.spell(coder, byte);
             }
             let offer = (self.recent >> (8 * place)) as u8;
             let contexts = [
@@ -75,6 +72,25 @@ impl RunModel {
         self.places = self.places << 2 | [0, 0, 1, 2, 2, 2, 3, 3][place % 8];
         self.unrest = (7 * self.unrest + 24 * (place - 1)) / 8;
         byte
+    }
+
+    /// The bytes that were offered cannot come, so each bit is told how many of them lie on either side.
+    #[inline(always)]
+    fn spell(&mut self, coder: &mut impl BitCoder, byte: u8) -> u8 {
+        // The low bit of each of those bytes that agrees with this one so far.
+        let (last, mut node, mut rivals) =
+            (self.recent as u8 as usize, 1, 0x0101_0101_0101_0101u64 >> (8 * (7 - OFFERS)));
+        for shift in (0..8).rev() {
+            let ones = self.recent >> shift & rivals;
+            let counts = ones.count_ones().min(3) << 2 | (rivals ^ ones).count_ones().min(3);
+            let bit = self.spelling.code(
+                coder,
+                byte >> shift & 1 == 1,
+                [node << 4 | counts as usize, last << 8 | node],
+            );
+            (node, rivals) = (2 * node + usize::from(bit), select_unpredictable(bit, ones, rivals ^ ones));
+        }
+        node as u8
     }
 
     /// A length is the number of bits after its first, in unary, then those bits.

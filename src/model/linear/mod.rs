@@ -6,10 +6,12 @@
 mod analysis;
 mod cascade;
 mod filter;
+mod tempering;
 
 use self::analysis::Analyst;
 use self::cascade::Cascade;
 use self::filter::{Filter, HISTORY, REACH};
+use self::tempering::tempered;
 use super::sample::{Layout, Rows};
 use super::{Level, Method, Plan, media};
 use crate::bits::bytes::{ByteReader, write_section};
@@ -101,9 +103,8 @@ pub fn encode(bytes: &[u8], plan: &Plan, out: &mut Vec<u8>) {
                     .chunks_exact(layout.channels.count())
                     .map(|frame| sign_extend((frame[channel] ^ middle) >> unused, bits));
                 track.advance(own.len()).iter_mut().zip(own).for_each(|(slot, sample)| *slot = sample);
-                let mut filter = analyst.fit(&track.samples, guide);
-                filter.residuals(&track.samples, guide, bits, &mut residuals);
-                filter.write(&mut writer);
+                let filter = analyst.fit(&track.samples, guide);
+                tempered(filter, &track.samples, guide, bits, &mut residuals).write(&mut writer);
                 if let Some(cascade) = &mut cascade {
                     cascade.code(&mut encoder, channel, bits, &mut residuals);
                 } else {

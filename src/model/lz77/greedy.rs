@@ -94,7 +94,7 @@ pub struct TwoTables {
 
 impl TwoTables {
     pub fn new(length: usize) -> Self {
-        Self { long: Table::new(length, 17), short: Table::new(length, 15) }
+        Self { long: Table::new(length, 17), short: Table::new(length, 16) }
     }
 }
 
@@ -110,6 +110,12 @@ impl Parser for TwoTables {
                 at += 1;
             } else if far < at && word(bytes, far) == here {
                 distance = at - far;
+                let next = word(bytes, at + 1);
+                let later = long.exchange(next, at + 1);
+                let is_rival = later <= at && later != far + 1 && word(bytes, later) == next;
+                if is_rival && common_length(bytes, later, at + 1) > common_length(bytes, far, at) {
+                    (at, distance) = (at + 1, at + 1 - later);
+                }
             } else if near < at && half_word(bytes, near) == here as u32 {
                 let next = word(bytes, at + 1);
                 let later = long.exchange(next, at + 1);
@@ -129,6 +135,9 @@ impl Parser for TwoTables {
                 short.exchange(inside, found + 2);
                 long.exchange(word(bytes, at - 2), at - 2);
                 short.exchange(word(bytes, at - 1), at - 1);
+                for inside in [at - 1, at - 3, found + 1] {
+                    long.exchange(word(bytes, inside), inside);
+                }
             }
         }
     }

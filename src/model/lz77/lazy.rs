@@ -21,14 +21,16 @@ pub struct Effort {
 }
 
 pub const QUICK: Effort = Effort { most_row_bits: 14, candidates: 3, lookahead: 1 };
-pub const THOROUGH: Effort = Effort { most_row_bits: 16, candidates: 12, lookahead: 1 };
+pub const THOROUGH: Effort = Effort { most_row_bits: 16, candidates: 14, lookahead: 2 };
 
 const ROW: usize = 16;
 const HASHED_BYTES: u32 = 5;
 /// How far ahead a row is fetched.
 const FETCH_AHEAD: usize = 8;
-/// Of a longer match, only the ends are recorded.
-const MAX_RECORDED: usize = 128;
+/// Of a long match, only so many positions at each end are recorded.
+const RECORDED_ENDS: usize = 96;
+/// A match this long is not put off.
+const ENOUGH: usize = 256;
 
 pub struct Lazy {
     /// For each row, a tag for each place; the newest is in the lowest byte.
@@ -69,7 +71,8 @@ impl Lazy {
     fn record_up_to(&mut self, bytes: &[u8], end: usize) {
         let rows = self.heads.len();
         let (tags, positions) = (&mut self.tags[..rows], &mut self.positions[..rows]);
-        for at in self.recorded.max(end.saturating_sub(MAX_RECORDED))..end {
+        let (mut at, skip_from) = (self.recorded, self.recorded + RECORDED_ENDS);
+        while at < end {
             let coming = hash::<HASHED_BYTES>(word(bytes, at + FETCH_AHEAD), self.hash_bits) >> 8;
             prefetch(tags, coming);
             prefetch(positions, coming);
@@ -78,6 +81,10 @@ impl Lazy {
             self.heads[row] = self.heads[row].wrapping_sub(1);
             tags[row] = tags[row] << 8 | u128::from(hash as u8);
             positions[row][usize::from(self.heads[row]) % ROW] = at as u32;
+            at += 1;
+            if at == skip_from {
+                at = at.max(end.saturating_sub(RECORDED_ENDS));
+            }
         }
         self.recorded = self.recorded.max(end);
     }
@@ -135,9 +142,10 @@ impl Parser for Lazy {
                 continue;
             }
             let mut ahead = 1;
-            while ahead <= self.effort.lookahead
+            // Only a fairly long match is worth two literals.
+            while ahead <= self.effort.lookahead.min(1 + best.length / 10)
                 && at + ahead + MARGIN < bytes.len()
-                && best.length < MAX_RECORDED
+                && best.length < ENOUGH
             {
                 let later = self.best_match(bytes, at + ahead);
                 if later.gain > best.gain + 3 * ahead as i32 {

@@ -16,6 +16,7 @@ const HORIZON: usize = 2048;
 const REPRICE_INTERVAL: u32 = 1024;
 /// Of a match that is taken outright, only so many positions at each end are recorded.
 const RECORDED_ENDS: usize = 24;
+const LONG_MATCH: u32 = 24;
 
 struct Alphabet {
     counts: [u32; 256],
@@ -70,7 +71,7 @@ pub struct Optimal {
 impl Optimal {
     /// `effort` is from 0 to 3.
     pub fn new(length: usize, effort: u32) -> Self {
-        let enough = 64 << effort;
+        let enough = 96 << effort.min(2);
         Self {
             tree: Tree::new(length, 12 << effort, enough),
             enough,
@@ -89,7 +90,13 @@ impl Optimal {
     #[inline(always)]
     fn offer(&mut self, from: usize, lengths: Range<u32>, distance: u32, distance_price: u32) {
         let Arrival { price, run, .. } = self.arrivals[from];
-        for length in lengths {
+        // Cutting a long match somewhere in its middle seldom pays.
+        let first = if lengths.end > LONG_MATCH {
+            lengths.start.max(lengths.end - LONG_MATCH / 2)
+        } else {
+            lengths.start
+        };
+        for length in first..lengths.end {
             let excess = length.checked_sub(MIN_LENGTH + MORE_LENGTH);
             let price = price
                 + distance_price
