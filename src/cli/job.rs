@@ -129,7 +129,9 @@ impl Style {
 
 impl Job {
     pub fn new(verb: Verb, options: Common, settings: Settings, sample_count: Option<u64>) -> Result<Self> {
-        let recipe = Recipe { format: options.format.unwrap_or_default(), settings, sample_count };
+        let format = options.format.unwrap_or_default();
+        let settings = Settings { method: settings.method.or(format.method()), ..settings };
+        let recipe = Recipe { format, settings, sample_count };
         recipe.format.validate(&recipe.settings).map_err(|error| Usage(error.to_string()))?;
         let action = action(verb, &options);
         refuse_contradictions(verb, action, &options, &recipe)?;

@@ -43,6 +43,15 @@ impl Format {
         }
     }
 
+    /// The one method that it can hold, if that is one of ours.
+    pub fn method(self) -> Option<Method> {
+        match self {
+            Self::DotZ => Some(Method::Lzw),
+            Self::Ccsds => Some(Method::Rice),
+            Self::Wring | Self::Gzip => None,
+        }
+    }
+
     /// Whether damage is sure to be noticed.
     pub fn has_checksum(self) -> bool {
         matches!(self, Self::Wring | Self::Gzip)
@@ -66,7 +75,7 @@ impl Format {
             Self::Wring => return settings.validate(),
             Self::DotZ => (
                 Settings {
-                    method: Some(Method::Lzw),
+                    method: self.method(),
                     model: settings.model.filter(|&model| model == Model::Plain),
                     max_width: settings.max_width,
                     ..bare
@@ -75,7 +84,7 @@ impl Format {
             ),
             Self::Ccsds => (
                 Settings {
-                    method: Some(Method::Rice),
+                    method: self.method(),
                     model: settings.model.filter(|model| matches!(model, Model::Plain | Model::Delta)),
                     sample: settings.sample,
                     rice: settings.rice,

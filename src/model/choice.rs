@@ -5,10 +5,9 @@ use super::estimate::{self, Glance};
 use super::media::Margins;
 use super::packer::{Block, Packer};
 use super::sample::Layout;
+use super::settings::STRONG;
 use super::{Level, Method, Model, Plan, Settings, image};
 
-/// From this level on, models drive the arithmetic coder.
-pub const STRONG: Level = Level::of::<7>();
 /// A shorter piece gains less from a block of its own than that costs it and its neighbours.
 const MIN_PIECE: usize = 8 << 10;
 /// Setting noise apart saves only time, so it takes this much of it.

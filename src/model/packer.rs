@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
-use super::choice::STRONG;
 use super::estimate::{self, Glance};
 use super::methods::Coder;
 use super::sample::{Layout, Rows};
+use super::settings::STRONG;
 use super::{Coding, Level, Method, Model, Plan, Settings};
 use crate::bits::bytes::varint_length;
 
 /// A shorter block is quickly coded in more than one way.
 const SMALL_BLOCK: usize = 16 << 10;
+const LAZY: Level = Level::of::<5>();
 
 /// Part of a chunk, and how it was coded.
 #[derive(Debug, Clone)]
@@ -92,6 +93,10 @@ impl Packer<'_> {
         self.add(span, &plan);
         if !settings.is_automatic() {
             return;
+        }
+        // The optimal parser learns its prices as it goes, which a short block may be over before.
+        if plan.level > LAZY && bytes.len() < SMALL_BLOCK {
+            self.try_instead(&Plan { level: LAZY, ..settings.plan(Model::Lz77, Layout::BYTES) });
         }
         if plan.level >= STRONG && bytes.len() < SMALL_BLOCK {
             self.try_instead(&settings.plan(Model::Ppm, Layout::BYTES));

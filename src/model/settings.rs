@@ -18,6 +18,8 @@ pub type Level = Bounded<1, 9>;
 /// How many earlier bytes the ppm model looks at.
 pub type Order = Bounded<1, 16>;
 
+/// From this level on, models drive the arithmetic coder.
+pub const STRONG: Level = Level::of::<7>();
 /// No block takes more memory than this to decode, its buffers included.
 pub const MAX_DECODING_MEMORY: usize = 900 << 20;
 /// The most original bytes in a block. Decoders refuse a larger claim before they allocate.

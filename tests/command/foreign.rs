@@ -14,6 +14,7 @@ fn dot_z_matches_known_streams() {
     {
         let stream = [b"\x1F\x9D\x90", codes].concat();
         assert_eq!(sandbox.feed("lzw --format z", text.as_bytes()).ok(), stream);
+        assert_eq!(sandbox.feed("--format z", text.as_bytes()).ok(), stream);
         assert_eq!(sandbox.feed("-d", &stream).text(), text);
         assert_eq!(sandbox.feed("-l --json", &stream).json()["original_bytes"], text.len());
         sandbox.feed("-t", &stream).exits(0, &["no checksum"]);

@@ -71,7 +71,7 @@ fn wrong_usage_names_the_cause_or_the_valid_range() {
         ("huffman -9", "lz77"),
         ("--order 3", "ppm"),
         ("huffman -m 3", "-m"),
-        ("--format z", "wring lzw"),
+        ("huffman --format z", "wring lzw"),
         ("lzw --format z --block-size 1M", "only -b"),
         ("huffman --format gz", "no method"),
         ("--json", "-l, -v or --benchmark"),

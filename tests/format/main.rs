@@ -1,7 +1,7 @@
 //! What holds the format in place: stored files, a second decoder, and hostile input.
 
 mod agreement;
-#[path = "../fuzz/checks.rs"]
+
 mod checks;
 mod golden;
 mod guard_pages;

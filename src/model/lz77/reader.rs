@@ -120,7 +120,8 @@ impl Section {
                 room.min((literals.len() - literals_used) / PIECE).min(literal_excess.len() - excess_used);
             let end = tokens.len().min(next + safe);
             // SAFETY: a short sequence reads a piece of literals and one excess, and writes within three pieces,
-            // for which `safe` leaves room, and `end` is within the tokens. Its match starts within `out`, a piece or more before where it goes.
+            // for which `safe` leaves room, and `end` is within the tokens. Its match starts within `out`,
+            // a piece or more before where it goes.
             unsafe {
                 let (base, mut to) = (out.as_mut_ptr(), at);
                 let (mut literal, mut excess) =

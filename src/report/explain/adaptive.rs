@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::{
-    Direction, Example, MAX_TRACED_MESSAGE, add_bits, digits, packed, quoted, refuse, within_limit, written,
+    Direction, Example, MAX_TRACED_MESSAGE, add_bits, digits, own_entropy, packed, quoted, refuse,
+    within_limit, written,
 };
 use crate::bits::BitReader;
 use crate::codec::adaptive_huffman::{self as codec, Algorithm, Node, Position};
@@ -63,6 +64,7 @@ pub fn adaptive_huffman(algorithm: Algorithm, alphabet: Option<&str>, example: &
     );
     let length = all_bits.len();
     add_bits(&mut document, all_bits);
+    document.measure("entropy", "Entropy", own_entropy(&message), "bits a symbol");
     document.measure(
         "average_length",
         "Average length",

@@ -8,7 +8,7 @@ use crate::bits::{BitReader, Unary};
 use crate::bounded::Bounded;
 use crate::codec::golomb::Divisor;
 use crate::error::{Decoded, Result};
-use crate::report::document::{Document, Name, row};
+use crate::report::document::{Document, Name, Value, row};
 use crate::theory::entropy;
 
 pub type RiceBits = Bounded<0, 30>;
@@ -156,7 +156,7 @@ fn add_numbers(
             ],
             steps,
         );
-        document.fact("numbers", "", crate::report::document::Value::list(numbers));
+        document.fact("numbers", "", Value::list(numbers));
         add_bits(&mut document, all_bits);
     }
     Ok(document)

@@ -7,6 +7,7 @@ use num_traits::{One, ToPrimitive, Zero};
 
 use super::{MAX_ALPHABET, quoted, refuse};
 use crate::error::Result;
+use crate::report::escape::symbol_shown_as;
 
 const MAX_DIGITS: usize = 30;
 const MAX_TOTAL_BITS: u64 = 128;
@@ -122,7 +123,7 @@ fn leading_name(text: &str) -> (String, &str) {
                 .map_or(text.len(), |length| first + length),
         )
     });
-    (crate::report::escape::symbol_shown_as(name).map_or_else(|| name.into(), String::from), rest)
+    (symbol_shown_as(name).map_or_else(|| name.into(), String::from), rest)
 }
 
 /// The text of the number that `text` starts with, if a separator follows that.

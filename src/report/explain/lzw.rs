@@ -1,6 +1,6 @@
 //! LZW on bytes, through the compressor's own dictionaries.
 
-use super::{Direction, Example, MAX_MESSAGE, add_bits, refuse, whole_numbers, written};
+use super::{Direction, Example, MAX_MESSAGE, add_bits, own_entropy, refuse, whole_numbers, written};
 use crate::bits::bit_length;
 use crate::codec::lzw::{Code256, Expander, MaxWidth, Parser};
 use crate::error::Result;
@@ -44,10 +44,11 @@ pub fn lzw(example: &Example) -> Result<Document> {
             .zip(FIRST_ENTRY - 1..)
             .for_each(|((code, _), largest)| writer.write(*code, bit_length(largest).max(9)));
     });
-    let average = bits.len() as f64 / text.len() as f64;
+    let (average, entropy) = (bits.len() as f64 / text.len() as f64, own_entropy(&text));
     document.fact("text", "Message", Value::Symbols(text));
     document.fact("codes", "Codes", Value::list(strings.iter().map(|(code, _)| *code)));
     add_bits(&mut document, bits);
+    document.measure("entropy", "Entropy", entropy, "bits a byte");
     document.measure("average_length", "Average length", average, "bits a byte");
     Ok(document)
 }

@@ -28,6 +28,7 @@ use super::document::Document;
 use super::escape::visible;
 use crate::bits::{BitReader, BitWriter};
 use crate::error::{Error, Result};
+use crate::theory::histogram::Histogram;
 
 /// The most symbols in a message.
 pub const MAX_MESSAGE: usize = 10_000;
@@ -137,6 +138,11 @@ fn packed(bits: &str) -> Vec<u8> {
     bits.bytes().for_each(|bit| writer.write(u64::from(bit == b'1'), 1));
     drop(writer);
     bytes
+}
+
+/// The entropy of a message's own counts.
+fn own_entropy(message: &[u8]) -> f64 {
+    crate::theory::entropy(&Histogram::of(message).0.map(f64::from))
 }
 
 /// Closes an explanation with the whole coded message.

@@ -1,6 +1,6 @@
 //! The symbols of an example, their probabilities, and its message.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use num_bigint::BigUint;
 use num_rational::BigRational;
@@ -65,7 +65,7 @@ impl Source {
     /// Takes the longest name each time. Between names of several letters, spaces and commas are skipped.
     fn read(&self, mut text: &str) -> Result<Vec<usize>> {
         let numbers: HashMap<&str, usize> = self.names.iter().map(String::as_str).zip(0..).collect();
-        let lengths: std::collections::BTreeSet<usize> = self.names.iter().map(String::len).collect();
+        let lengths: BTreeSet<usize> = self.names.iter().map(String::len).collect();
         let (mut message, has_words) = (Vec::new(), self.has_words());
         while let Some(first) = text.chars().next() {
             match lengths.iter().rev().find_map(|&length| numbers.get(text.get(..length)?)) {
