@@ -35,11 +35,17 @@ mod portable {
         products.fold(0, i32::wrapping_add)
     }
 
-    /// Adds `inputs * factor / 32768`, rounded, and stops at the ends of the range. Inputs are below 2^13.
+    /// `inputs * factor / 32768`, rounded. Inputs are below 2^13.
     #[inline(always)]
-    pub fn add_scaled(sums: &mut Shorts, inputs: &Shorts, factor: i16) {
-        for (sum, input) in sums.iter_mut().zip(inputs) {
-            *sum = sum.saturating_add((high_product(input << 2, factor) + 1) >> 1);
+    pub fn scaled(inputs: &Shorts, factor: i16) -> Shorts {
+        inputs.map(|input| (high_product(input << 2, factor) + 1) >> 1)
+    }
+
+    /// Stops at the ends of the range.
+    #[inline(always)]
+    pub fn add(sums: &mut Shorts, more: &Shorts) {
+        for (sum, &more) in sums.iter_mut().zip(more) {
+            *sum = sum.saturating_add(more);
         }
     }
 
@@ -77,12 +83,20 @@ mod sse2 {
     }
 
     #[inline(always)]
-    pub fn add_scaled(sums: &mut Shorts, inputs: &Shorts, factor: i16) {
+    pub fn scaled(inputs: &Shorts, factor: i16) -> Shorts {
+        let mut products = [0; 8];
         // SAFETY: as above.
-        let added = unsafe {
+        store(&mut products, unsafe {
             let doubled = _mm_mulhi_epi16(_mm_slli_epi16::<2>(load(inputs)), _mm_set1_epi16(factor));
-            _mm_adds_epi16(load(sums), _mm_srai_epi16::<1>(_mm_add_epi16(doubled, _mm_set1_epi16(1))))
-        };
+            _mm_srai_epi16::<1>(_mm_add_epi16(doubled, _mm_set1_epi16(1)))
+        });
+        products
+    }
+
+    #[inline(always)]
+    pub fn add(sums: &mut Shorts, more: &Shorts) {
+        // SAFETY: as above.
+        let added = unsafe { _mm_adds_epi16(load(sums), load(more)) };
         store(sums, added);
     }
 
@@ -122,9 +136,9 @@ mod tests {
             prop_assert_eq!(sse2::above(&a, number), portable::above(&a, number));
             prop_assert_eq!(sse2::equal_bytes(bytes, (bytes >> 40) as u8), portable::equal_bytes(bytes, (bytes >> 40) as u8));
             let (mut vector, mut plain, inputs) = (a, a, b[0].map(|input| input >> 2));
-            sse2::add_scaled(&mut vector[0], &inputs, number);
-            portable::add_scaled(&mut plain[0], &inputs, number);
-
+            prop_assert_eq!(sse2::scaled(&inputs, number), portable::scaled(&inputs, number));
+            sse2::add(&mut vector[0], &b[1]);
+            portable::add(&mut plain[0], &b[1]);
             prop_assert_eq!(vector, plain);
         }
     }

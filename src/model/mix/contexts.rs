@@ -103,13 +103,13 @@ impl Contexts {
         self.column = column;
     }
 
-    /// The most useful first. `expected` is what the match model expects.
+    /// The most useful first. The first leaves room for what the match model expects.
     #[inline(always)]
-    pub fn hashes(&self, expected: Option<u8>) -> [u64; 10] {
+    pub fn hashes(&self) -> [u64; 10] {
         let order = |bytes: u32| self.latest & ((1 << (8 * bytes)) - 1);
         let [above, higher, ahead] = self.above.map(u64::from);
         [
-            order(1) | expected.map_or(0, |byte| 256 + u64::from(byte)) << 8,
+            order(1),
             order(2),
             order(3),
             order(4),

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::bits::memory::{prefetch, random_access_table};
+use crate::bits::memory::prefetch;
 
 /// For the lesser count, the most that the greater can be.
 const LIMITS: [u8; 7] = [44, 30, 14, 9, 7, 6, 6];
@@ -59,55 +59,54 @@ fn slot_count(length: usize, contexts: usize) -> usize {
     (length * contexts).next_power_of_two().clamp(1 << 12, if contexts > 8 { 1 << 23 } else { 1 << 22 })
 }
 
+/// With room to start at a whole cache line.
 pub fn memory(length: usize, contexts: usize) -> usize {
-    slot_count(length, contexts) * size_of::<Slot>()
+    (slot_count(length, contexts) + WAYS) * size_of::<Slot>()
 }
 
-pub struct Table {
-    bytes: Vec<u8>,
-    /// Where the first whole cache line starts.
-    start: usize,
-    line_bits: u32,
+pub struct Table<'a> {
+    /// A power of two of them.
+    lines: &'a mut [[Slot; WAYS]],
 }
 
-/// Where a slot starts in the table.
+#[derive(Clone, Copy, Default)]
+pub struct Line(usize);
+
+/// The number of a slot.
 #[derive(Clone, Copy, Default)]
 pub struct Place(usize);
 
-impl Table {
-    const LINE: usize = WAYS * size_of::<Slot>();
-
-    pub fn new(length: usize, contexts: usize) -> Self {
-        let bytes: Vec<u8> = random_access_table(memory(length, contexts) + Self::LINE);
-        let start = bytes.as_ptr().addr().wrapping_neg() % Self::LINE;
-        Self { bytes, start, line_bits: (slot_count(length, contexts) / WAYS).ilog2() }
+impl<'a> Table<'a> {
+    /// `zeros` is as long as [`memory`] says.
+    pub fn new(zeros: &'a mut [u8]) -> Self {
+        let line = size_of::<[Slot; WAYS]>();
+        let (start, length) = (zeros.as_ptr().addr().wrapping_neg() % line, zeros.len() - line);
+        Self { lines: zeros[start..][..length].as_chunks_mut().0.as_chunks_mut().0 }
     }
 
+    /// Starts to bring the line for a hash into the cache.
     #[inline(always)]
-    fn line(&self, hash: u64) -> usize {
-        self.start + (hash >> (64 - self.line_bits)) as usize * Self::LINE
-    }
-
-    #[inline(always)]
-    pub fn fetch(&self, hash: u64) {
-        prefetch(&self.bytes, self.line(hash));
+    pub fn fetch(&self, hash: u64) -> Line {
+        let line = (hash >> 43) as usize & (self.lines.len() - 1);
+        prefetch(self.lines, line);
+        Line(line)
     }
 
     /// The slot of a context, and where it belongs. A new one takes that of the least used in its line.
     #[inline(always)]
-    pub fn take(&self, hash: u64) -> (Slot, Place) {
-        let (line, check) = (self.line(hash), (hash >> 24) as u8);
-        let slots: &[Slot] = self.bytes[line..line + Self::LINE].as_chunks().0;
-        let mut best = usize::MAX;
+    pub fn take(&self, Line(line): Line, check: u8) -> (Slot, Place) {
+        static EMPTY: Slot = [0; 16];
+        let (slots, mut best) = (&self.lines[line], usize::MAX);
         for (way, slot) in slots.iter().enumerate() {
             best = best.min(select_unpredictable(slot[0] == check, 0, usize::from(slot[1]) + 1) * WAYS + way);
         }
-        let kept = u128::from_le_bytes(slots[best % WAYS]) & u128::from(best < WAYS).wrapping_neg();
-        ((kept | u128::from(check)).to_le_bytes(), Place(line + best % WAYS * size_of::<Slot>()))
+        let mut slot = *select_unpredictable(best < WAYS, &slots[best % WAYS], &EMPTY);
+        slot[0] = check;
+        (slot, Place(line * WAYS + best % WAYS))
     }
 
     #[inline(always)]
     pub fn put_back(&mut self, slot: &Slot, place: Place) {
-        self.bytes[place.0..][..size_of::<Slot>()].copy_from_slice(slot);
+        self.lines.as_flattened_mut()[place.0] = *slot;
     }
 }

@@ -1,7 +1,7 @@
 //! Expects the byte that followed the latest bytes the last time that they came.
 
 use crate::bits::memory::{prefetch, random_access_table};
-use crate::model::mixing::scramble;
+use crate::model::mixing::{log_scale, scramble};
 
 /// A long context finds the better match, a short one finds a match more often.
 const CONTEXT_LENGTHS: [usize; 2] = [16, 6];
@@ -27,14 +27,26 @@ pub struct Matcher {
     /// The position of the expected byte, or zero.
     source: usize,
     pub length: usize,
-    pub misses: usize,
+    misses: usize,
+    /// The length on a logarithmic scale, then three bits for the misses.
+    pub standing: u8,
     pub expected: Option<u8>,
 }
 
 impl Matcher {
     pub fn new(length: usize) -> Self {
         let (bits, last_seen) = (table_bits(length), random_access_table(1 << table_bits(length)));
-        Self { last_seen, bits, latest: 0, pending: [0; 2], source: 0, length: 0, misses: 0, expected: None }
+        Self {
+            last_seen,
+            bits,
+            latest: 0,
+            pending: [0; 2],
+            source: 0,
+            length: 0,
+            misses: 0,
+            standing: 0,
+            expected: None,
+        }
     }
 
     /// `past` has grown by one byte.
@@ -63,6 +75,7 @@ impl Matcher {
                 (scramble(scramble(context as u64) ^ (context >> 64) as u64) >> (64 - self.bits)) as usize;
             prefetch(&self.last_seen, *pending);
         }
+        self.standing = (log_scale(self.length as u64).min(31) << 3) as u8 | self.misses.min(7) as u8;
         self.expected = (self.source > 0).then(|| past[self.source]);
     }
 }

@@ -1,13 +1,17 @@
 //! The mix model: many contexts each predict the next bit, and a small network weighs them.
 
+mod chances;
 mod contexts;
 mod history;
 mod matcher;
+mod network;
 mod predictor;
 
+use self::history::Table;
 use self::predictor::Predictor;
 use super::{Level, Method, Plan, calls};
 use crate::bits::cpu::accelerated;
+use crate::bits::memory::random_access_table;
 use crate::codec::arithmetic::{BitCoder, RangeDecoder, RangeEncoder, Text};
 use crate::error::{Corrupt, Decoded};
 
@@ -61,11 +65,13 @@ fn code_with<const CONTEXTS: usize, const VECTORS: usize>(
     coder: &mut impl BitCoder,
     mut text: impl Text,
 ) -> Decoded {
-    let mut predictor = Predictor::<CONTEXTS, VECTORS>::new(text.bytes().len());
+    let length = text.bytes().len();
+    let mut zeros = random_access_table(history::memory(length, CONTEXTS));
+    let mut predictor = Predictor::<CONTEXTS, VECTORS>::new(length, Table::new(&mut zeros));
     accelerated(
         #[inline(always)]
         || {
-            for at in 0..text.bytes().len() {
+            for at in 0..length {
                 let byte = predictor.code_byte(coder, text.bytes()[at]);
                 text.settle(at, byte);
                 predictor.advance(&text.bytes()[..=at]);

@@ -1,61 +1,81 @@
 //! From contexts to the chance of a bit.
 //!
-//! Each context's history is mapped to the probability that has followed that history so far. Three
-//! mixers, each with weights chosen by a different view, weigh those, and a fourth weighs the three.
+//! Each context's history is mapped to the chance that has followed that history so far. The
+//! [network](super::network) weighs those, with two more: from the last byte alone, and from the match model.
 
+use super::chances::{self, ONE};
 use super::contexts::Contexts;
-use super::history::{HISTORIES, Place, Slot, Table};
+use super::history::{HISTORIES, Line, Place, Slot, Table};
 use super::matcher::Matcher;
+use super::network::Network;
+use crate::bits::cpu::scalar;
 use crate::codec::arithmetic::BitCoder;
-use crate::model::mixing::{Counter, Mixer, log_scale, scramble, squash, stretch};
+use crate::model::mixing::{Counter, scramble};
 
-/// Where each mixer's sets of weights start: by the byte so far, by the last byte, and by how much is known.
-const SETS: [usize; 4] = [0, 256, 512, 512 + 7 * 16];
 /// Once a match is this long, whole bytes are coded as one bit each until it fails.
-const SURE_MATCH: usize = 1500;
-/// Rates of learning: what that of the mixers falls to, and that of the judge.
-const FINAL_RATE: i32 = 8;
-const JUDGE_RATE: i32 = 3;
+const SURE_MATCH: usize = 400;
+/// A bit that was this near to certain, in 65536ths, has nothing to teach.
+const NEGLIGIBLE_ERROR: i32 = 64;
+/// The network's rate of learning starts at four times this, and is half way down after so many bytes.
+const FINAL_RATE: i32 = 10;
+const SETTLING_BYTES: i32 = 4096;
+const ORDER1_SLOWNESS: u32 = 3;
+/// The lines for the low half of a byte are chosen after this bit, two before they are needed, which
+/// hides the wait for memory. The slots of four high halves then share a line.
+const CHOOSING_BIT: u32 = 6;
 
-/// Eight times `VECTORS` has room for two inputs for each context and four more.
-pub struct Predictor<const CONTEXTS: usize, const VECTORS: usize> {
+/// Four times `VECTORS` is two more than `CONTEXTS`.
+pub struct Predictor<'a, const CONTEXTS: usize, const VECTORS: usize> {
     contexts: Contexts,
     matcher: Matcher,
-    table: Table,
+    table: Table<'a>,
     hashes: [u64; CONTEXTS],
-    /// For each context and history, the chance of a one.
-    outcomes: [[Counter; 256]; CONTEXTS],
-    order1: Vec<Counter>,
-    /// How often the match model is right, by its length and its recent misses.
-    trust: [Counter; 256],
+    /// Where the slots for the next half byte are.
+    lines: [Line; CONTEXTS],
+    /// The chance of a one: for each context, by its history.
+    outcomes: [[u32; 256]; CONTEXTS],
+    /// By the last byte and the byte so far.
+    order1: Vec<[u32; 256]>,
+    /// By whether the match model expects nothing, a zero or a one, and by its standing.
+    trust: [[u32; 256]; 3],
     sure_match: Counter,
-    mixers: Mixer<VECTORS>,
-    judge: Mixer<1>,
-    /// Weights and outcomes move fast at first.
+    network: Network<VECTORS>,
+    /// Weights and chances move fast at first.
     rate: i32,
-
     slowness: u32,
 }
 
-impl<const CONTEXTS: usize, const VECTORS: usize> Predictor<CONTEXTS, VECTORS> {
-    pub fn new(length: usize) -> Self {
+/// Which bit comes next.
+#[derive(Clone, Copy)]
+struct Position {
+    /// A one, then the bits of the byte so far.
+    partial: u8,
+    /// The same for its current half.
+    node: usize,
+    /// How many bits of the byte come after it.
+    later: u32,
+}
+
+impl<'a, const CONTEXTS: usize, const VECTORS: usize> Predictor<'a, CONTEXTS, VECTORS> {
+    pub fn new(length: usize, table: Table<'a>) -> Self {
+        const { assert!(4 * VECTORS == CONTEXTS + 2) };
         let outcomes = HISTORIES.counts.map(|[zeros, ones]| {
             let (zeros, ones) = (u32::from(zeros), u32::from(ones));
-            Counter::starting_at(((3 * ones + 1) * 65535 / (3 * (zeros + ones) + 2)) as u16, 4)
+            (3 * ones + 1) * ONE / (3 * (zeros + ones) + 2)
         });
+        let hashes = std::array::from_fn(|index| scramble(index as u64 + 1));
         Self {
             contexts: Contexts::new(),
             matcher: Matcher::new(length),
-            table: Table::new(length, CONTEXTS),
-            hashes: std::array::from_fn(|index| scramble(index as u64 + 1)),
+            hashes,
+            lines: hashes.map(|hash| table.fetch(hash)),
+            table,
             outcomes: [outcomes; CONTEXTS],
-            order1: vec![Counter::default(); 1 << 16],
-            trust: [Counter::starting_at(50_000, 1); 256],
+            order1: vec![[ONE / 2; 256]; 256],
+            trust: [ONE / 2, ONE / 8, ONE / 8 * 7].map(|chance| [chance; 256]),
             sure_match: Counter::starting_at(65_000, 200),
-            mixers: Mixer::new(SETS[3], 170 / CONTEXTS as i32),
-            judge: Mixer::new(256, 33),
-            rate: 60,
-
+            network: Network::new(),
+            rate: 4 * FINAL_RATE,
             slowness: 6,
         }
     }
@@ -63,15 +83,22 @@ impl<const CONTEXTS: usize, const VECTORS: usize> Predictor<CONTEXTS, VECTORS> {
     /// `past` has grown by the byte just coded.
     #[inline(always)]
     pub fn advance(&mut self, past: &[u8]) {
-        self.matcher.advance(past);
         self.contexts.advance(past);
-        let hashes = self.contexts.hashes(self.matcher.expected);
-        for (index, hash) in self.hashes.iter_mut().enumerate() {
-            *hash = scramble(hashes[index].wrapping_mul(31).wrapping_add(index as u64 + 1));
-            self.table.fetch(*hash);
+        let contexts = self.contexts.hashes();
+        for index in 1..CONTEXTS {
+            self.look_up(index, contexts[index]);
         }
+        // The match model comes last, so that it waits for memory while those lines are on their way.
+        self.matcher.advance(past);
+        self.look_up(0, contexts[0] | self.matcher.expected.map_or(0, |byte| 256 + u64::from(byte)) << 8);
         self.slowness = (past.len().ilog2() / 2).clamp(6, 9);
-        self.rate = FINAL_RATE + (48 << 14) / (past.len() as i32 + (1 << 14));
+        self.rate = FINAL_RATE + 3 * FINAL_RATE * SETTLING_BYTES / (past.len() as i32 + SETTLING_BYTES);
+    }
+
+    #[inline(always)]
+    fn look_up(&mut self, index: usize, context: u64) {
+        self.hashes[index] = scramble(scalar(context).wrapping_add((index as u64 + 1) << 56));
+        self.lines[index] = self.table.fetch(self.hashes[index]);
     }
 
     #[inline(always)]
@@ -85,103 +112,68 @@ impl<const CONTEXTS: usize, const VECTORS: usize> Predictor<CONTEXTS, VECTORS> {
             self.matcher.expected = None;
         }
         let (mut partial, mut slots, mut places) =
-            (1, [Slot::default(); CONTEXTS], [Place::default(); CONTEXTS]);
-        for half in [byte >> 4, byte & 15] {
-            if partial > 1 {
-                for hash in &mut self.hashes {
-                    *hash = hash.wrapping_add(partial as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-                    self.table.fetch(*hash);
-                }
-            }
+            (1u8, [Slot::default(); CONTEXTS], [Place::default(); CONTEXTS]);
+        for lowest in [4, 0] {
             for index in 0..CONTEXTS {
-                (slots[index], places[index]) = self.table.take(self.hashes[index]);
+                let check = ((self.hashes[index] >> 24) as u8).wrapping_add(partial);
+                (slots[index], places[index]) = self.table.take(self.lines[index], check);
             }
             let mut node = 1;
-            for shift in (0..4).rev() {
-                let bit = usize::from(self.code_bit(
-                    coder,
-                    half >> shift & 1 == 1,
-                    &mut slots,
-                    node % 16,
-                    partial % 256,
-                ));
-                (node, partial) = (2 * node + bit, 2 * partial + bit);
+            for later in (lowest..lowest + 4).rev() {
+                let position = Position { partial, node, later };
+                let bit = self.code_bit(coder, byte >> later & 1 == 1, &mut slots, position);
+                (node, partial) = (2 * node + usize::from(bit), partial << 1 | u8::from(bit));
+                if later == CHOOSING_BIT {
+                    for (line, hash) in self.lines.iter_mut().zip(self.hashes) {
+                        *line = self.table.fetch(hash.wrapping_mul(2 * u64::from(partial) + 1));
+                    }
+                }
             }
             slots.iter().zip(places).for_each(|(slot, place)| self.table.put_back(slot, place));
         }
-        partial as u8
+        partial
     }
 
-    /// `partial` is a one, then the bits of the byte so far; `node` is the same for its current half.
     #[inline(always)]
     fn code_bit(
         &mut self,
         coder: &mut impl BitCoder,
         bit: bool,
         slots: &mut [Slot; CONTEXTS],
-        node: usize,
-        partial: usize,
+        Position { partial, node, later }: Position,
     ) -> bool {
-        let (mut vectors, mut known) = ([[0; 8]; VECTORS], 0);
-        let inputs = vectors.as_flattened_mut();
+        let (node, last, standing) = (node % 16, self.contexts.latest as u8, self.matcher.standing);
+        let expected = self.matcher.expected.map_or(0, |byte| 256 + usize::from(byte)) >> later;
+        let agrees = expected >> 1 == usize::from(partial);
+        let trust = &mut self.trust[usize::from(agrees) << (expected & 1)][usize::from(standing)];
+        let order1 = &mut self.order1[usize::from(last)][usize::from(partial)];
+
+        let (mut vectors, mut known) = ([[0; 4]; VECTORS], 0);
+        let chances = vectors.as_flattened_mut();
         for index in 0..CONTEXTS {
-            let chance = self.outcomes[index][usize::from(slots[index][node])].chance();
-            (inputs[index], inputs[CONTEXTS + index]) = (stretch(chance) as i16, lean(chance));
-            known += usize::from((1..6).contains(&index) && slots[index][node] != 0);
+            chances[index] = self.outcomes[index][usize::from(slots[index][node])];
+            known += u8::from((1..6).contains(&index) && slots[index][node] != 0);
         }
-        let last = self.contexts.latest as u8 as usize;
-        let remaining = 7 - partial.ilog2();
-        let expected = self
-            .matcher
-            .expected
-            .map(|byte| (256 + usize::from(byte)) >> remaining)
-            .filter(|bits| bits >> 1 == partial);
-        let length_class = (log_scale(self.matcher.length as u64) as usize).min(31);
-        let trust = length_class << 3 | self.matcher.misses.min(7);
-        let sign = expected.map_or(0, |bits| 2 * (bits & 1) as i16 - 1);
-        let (trusted, order1) = (self.trust[trust].chance(), self.order1[last << 8 | partial].logit() as i16);
-        inputs[2 * CONTEXTS..][..4].copy_from_slice(&[
-            sign * stretch(trusted) as i16,
-            sign * lean(trusted),
-            order1,
-            256,
-        ]);
+        (chances[CONTEXTS], chances[CONTEXTS + 1]) = (*order1, *trust);
+        let match_class = u8::from(agrees) * (1 + standing / 40);
+        let how_much_is_known = (known * 8 + match_class) * 2 + u8::from(partial == 1);
+        let verdict = self.network.weigh(&vectors, [partial, last, how_much_is_known]);
+        let bit = coder.code_bit(bit, verdict.chance);
 
-        let match_class = expected.map_or(0, |_| 1 + length_class / 5);
-        let sets = [
-            SETS[0] + partial,
-            SETS[1] + last,
-            SETS[2] + (known * 8 + match_class) * 2 + usize::from(partial == 1),
-        ];
-        let mut opinions = [[0; 8]];
-        for (opinion, set) in opinions[0].iter_mut().zip(sets) {
-            *opinion = self.mixers.mix(set, &vectors) as i16;
-        }
-        let chance = squash(self.judge.mix(partial, &opinions));
-        let bit = coder.code_bit(bit, chance);
-
-        // A bit that was all but certain has nothing to teach the mixers.
-        if (if bit { !chance } else { chance }) > 64 {
-            self.judge.learn(partial, &opinions, chance, bit, JUDGE_RATE);
-            for (opinion, set) in opinions[0].into_iter().zip(sets) {
-                self.mixers.learn(set, &vectors, squash(opinion.into()), bit, self.rate);
+        let error = (i32::from(bit) << 16) - i32::from(verdict.chance);
+        if error.abs() > NEGLIGIBLE_ERROR {
+            self.network.learn(&verdict, error, self.rate);
+            *order1 = chances::drifted(&[*order1; 4], bit, ORDER1_SLOWNESS)[0];
+            vectors.iter_mut().for_each(|vector| *vector = chances::drifted(vector, bit, self.slowness));
+            let chances = vectors.as_flattened();
+            for index in 0..CONTEXTS {
+                self.outcomes[index][usize::from(slots[index][node])] = chances[index];
             }
+            *trust = chances[CONTEXTS + 1];
         }
-        for (slot, outcomes) in slots.iter_mut().zip(&mut self.outcomes) {
-            let history = usize::from(slot[node]);
-            outcomes[history].drift(bit, self.slowness);
-            slot[node] = HISTORIES.next[history][usize::from(bit)];
-        }
-        self.order1[last << 8 | partial].learn(bit, 255);
-        if let Some(bits) = expected {
-            self.trust[trust].learn(bits & 1 == usize::from(bit), 1023);
+        for slot in slots {
+            slot[node] = HISTORIES.next[usize::from(slot[node])][usize::from(bit)];
         }
         bit
     }
-}
-
-/// How far a chance is from even, in the scale of the logits. It matters where those are too bold.
-#[inline(always)]
-fn lean(chance: u16) -> i16 {
-    (chance ^ 0x8000) as i16 >> 6
 }

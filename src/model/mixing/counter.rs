@@ -1,6 +1,6 @@
 //! A probability that is learnt from the bits it predicts.
 
-use super::stretch;
+use super::logistic::stretch;
 
 /// The probability less a half in the top 22 bits, and in the low ten how many bits it has seen.
 /// So a table of zeros knows nothing.
@@ -33,12 +33,6 @@ impl Counter {
     #[inline(always)]
     pub fn logit(self) -> i32 {
         stretch(self.chance())
-    }
-
-    /// Learns at a fixed rate, of two to the minus `slowness`.
-    #[inline(always)]
-    pub fn drift(&mut self, bit: bool, slowness: u32) {
-        self.0 += ((if bit { i32::MAX } else { i32::MIN + (1 << 16) }) >> slowness) - (self.0 >> slowness);
     }
 
     /// From `memory` bits on, at most 1023, older ones fade.

@@ -1,6 +1,6 @@
 //! Between chances and logits, by tables that are made from integers alone.
 
-pub const MAX_LOGIT: i32 = 2815;
+const MAX_LOGIT: i32 = 2815;
 const ENTRIES: usize = 2 * MAX_LOGIT as usize + 1;
 
 /// 65536 / (1 + e^(-x / 256)), for x from `-MAX_LOGIT` up; from 1 to 65535.

@@ -5,13 +5,13 @@
 
 mod counter;
 mod logistic;
-mod mixer;
+mod panel;
 mod residual;
 mod tally;
 
 pub use counter::Counter;
-pub use logistic::{squash, stretch};
-pub use mixer::{Mixer, Panel};
+pub use logistic::squash;
+pub use panel::Panel;
 pub use residual::{ResidualCoder, log_scale};
 pub use tally::Tally;
 
