@@ -5,6 +5,7 @@ pub mod cpu;
 pub mod integer;
 pub mod lanes;
 pub mod memory;
+pub mod presence;
 mod reader;
 mod runs;
 mod selection;

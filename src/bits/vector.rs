@@ -32,6 +32,13 @@ pub fn store<V: Vector, T: Plain>(values: &mut [T], vector: V) {
     unsafe { values.as_mut_ptr().cast::<V>().write_unaligned(vector) }
 }
 
+/// Sixteen bytes for a shuffle to look up.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn table_of(entry: impl Fn(usize) -> u8) -> __m256i {
+    _mm256_broadcastsi128_si256(load(&std::array::from_fn::<u8, 16, _>(entry)))
+}
+
 /// A vector of 64 bytes, each a function of its index.
 #[inline(always)]
 pub fn bytes_from(byte: impl Fn(usize) -> usize) -> __m512i {

@@ -3,6 +3,12 @@
 use std::ops::{AddAssign, Index};
 
 use super::information::fast_log2;
+use crate::bits::cpu::accelerated;
+use crate::bits::presence::find_strangers;
+
+/// With one table, a run of equal bytes would wait on its own last store.
+const TABLES: usize = 8;
+const GROUP: usize = 2 * TABLES;
 
 /// Counts of each byte value, for less than 4 GiB of data.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -16,23 +22,40 @@ impl Default for Histogram {
 
 impl Histogram {
     pub fn of(bytes: &[u8]) -> Self {
-        // With one table, a run of equal bytes would wait on its own last store.
-        const TABLES: usize = 8;
+        let (groups, rest) = bytes.as_chunks::<GROUP>();
+        let mut histogram = Self::of_groups(groups.iter());
+        rest.iter().for_each(|&byte| histogram.0[usize::from(byte)] += 1);
+        histogram
+    }
+
+    /// An estimate from a quarter of the bytes. It may have missed the rare ones.
+    pub fn sampled_from(bytes: &[u8]) -> Self {
+        // The places follow the golden ratio, so that no record length keeps step with them.
+        let places = (0u32..).map(|index| (index.wrapping_mul(0x9E37_79B9) >> 30) as usize);
+        let stretches = bytes.as_chunks::<GROUP>().0.as_chunks::<4>().0;
+        let sample = Self::of_groups(stretches.iter().zip(places).map(|(groups, place)| &groups[place]));
+        Self(sample.0.map(|count| 4 * count))
+    }
+
+    #[inline(always)]
+    fn of_groups<'a>(groups: impl Iterator<Item = &'a [u8; GROUP]>) -> Self {
         let mut tables = [[0u32; 256]; TABLES];
-        let (groups, rest) = bytes.as_chunks::<{ 2 * TABLES }>();
         for group in groups {
             for (index, &byte) in group.iter().enumerate() {
                 tables[index % TABLES][usize::from(byte)] += 1;
             }
         }
-        for &byte in rest {
-            tables[0][usize::from(byte)] += 1;
-        }
-        let mut sum = Self::default();
-        for table in tables {
-            sum += &Self(table);
-        }
-        sum
+        accelerated(
+            #[inline(always)]
+            || Self(std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())),
+        )
+    }
+
+    /// Gives a count of one to each of `bytes` that has none.
+    pub fn admit(&mut self, bytes: &[u8]) {
+        find_strangers(bytes, &self.0.map(|count| count > 0), |byte| {
+            self.0[usize::from(byte)] = self[byte].max(1);
+        });
     }
 
     pub fn total(&self) -> u32 {

@@ -11,6 +11,8 @@ mod bit_coder;
 mod lanes;
 mod range;
 
+use std::cell::Cell;
+
 pub use bit_coder::{BitCoder, Text};
 pub use range::{RangeDecoder, RangeEncoder};
 
@@ -27,7 +29,11 @@ const STRIPE: usize = 1 << 18;
 const SEGMENT_STEP: usize = 256 * LANES;
 
 pub fn encode(symbols: &[u8], out: &mut Vec<u8>) {
-    let mut encoder = LaneEncoder::default();
+    thread_local! {
+        /// Kept between blocks, since clearing a new record takes a tenth of the time.
+        static SPARE: Cell<LaneEncoder> = Cell::default();
+    }
+    let mut encoder = SPARE.take();
     for stripe in symbols.chunks(STRIPE) {
         write_section(out, |out| {
             encoder.start(stripe.len());
@@ -46,6 +52,7 @@ pub fn encode(symbols: &[u8], out: &mut Vec<u8>) {
             encoder.finish(out);
         });
     }
+    SPARE.set(encoder);
 }
 
 pub fn decode(coded: &[u8], symbols: &mut [u8]) -> Decoded {

@@ -9,7 +9,7 @@ use std::arch::x86_64::*;
 use super::table::ByteCode;
 use super::{MAX_LENGTH, ROUND, SYMBOLS_PER_LANE};
 use crate::bits::lanes::{LANES, LaneWriter, Lanes, WINDOW_BYTES};
-use crate::bits::vector::{load, store};
+use crate::bits::vector::{load, store, table_of};
 use crate::error::{Corrupt, Decoded};
 
 const HALF: usize = LANES / 2;
@@ -38,12 +38,6 @@ static SPREADS: [[[u8; 32]; 2]; VECTORS] = {
     }
     all
 };
-
-#[inline]
-#[target_feature(enable = "avx2")]
-fn table_of(entry: impl Fn(usize) -> u8) -> __m256i {
-    _mm256_broadcastsi128_si256(load(&std::array::from_fn::<u8, 16, _>(entry)))
-}
 
 /// A table of 256 bytes, looked up sixteen entries at a time.
 ///
