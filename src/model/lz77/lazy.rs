@@ -21,7 +21,7 @@ pub struct Effort {
 }
 
 pub const QUICK: Effort = Effort { most_row_bits: 14, candidates: 3, lookahead: 1 };
-pub const THOROUGH: Effort = Effort { most_row_bits: 16, candidates: 14, lookahead: 2 };
+pub const THOROUGH: Effort = Effort { most_row_bits: 16, candidates: 16, lookahead: 2 };
 
 const ROW: usize = 16;
 const HASHED_BYTES: u32 = 5;
@@ -142,10 +142,7 @@ impl Parser for Lazy {
                 continue;
             }
             let mut ahead = 1;
-            // Only a fairly long match is worth two literals.
-            while ahead <= self.effort.lookahead.min(1 + best.length / 10)
-                && at + ahead + MARGIN < bytes.len()
-                && best.length < ENOUGH
+            while ahead <= self.effort.lookahead && at + ahead + MARGIN < bytes.len() && best.length < ENOUGH
             {
                 let later = self.best_match(bytes, at + ahead);
                 if later.gain > best.gain + 3 * ahead as i32 {
