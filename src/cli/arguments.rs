@@ -320,6 +320,9 @@ fn mistyped_subcommand(word: &OsStr, command: &Command) -> Option<String> {
     if command.find_subcommand(word).is_some() || Path::new(word).symlink_metadata().is_ok() {
         return None;
     }
+    if matches!(word, "help" | "version") {
+        return Some(format!("--{word}"));
+    }
     let distance = |name: &str| strsim::damerau_levenshtein(&word.to_lowercase(), name);
     let names = command.get_subcommands().map(Command::get_name);
     names

@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Write};
 use anyhow::{Context, Result};
 pub use bitwring::internal::Escaped;
 
-use crate::{cleanup, progress};
+use crate::{cleanup, progress, system};
 
 /// A mistake in the command line.
 #[derive(Debug, thiserror::Error)]
@@ -29,8 +29,10 @@ pub fn notice(line: impl fmt::Display) {
 }
 
 pub fn print(text: &[u8]) -> Result<()> {
-    let mut stdout = io::stdout();
-    let written = progress::with_bar_hidden(|| stdout.write_all(text).and_then(|()| stdout.flush()));
+    let written = progress::with_bar_hidden(|| {
+        let _one_thread_at_a_time = io::stdout().lock();
+        system::standard_output()?.write_all(text)
+    });
     written.inspect_err(end_if_pipe_closed).context("standard output: cannot write")
 }
 

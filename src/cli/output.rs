@@ -50,7 +50,7 @@ fn refuse_if_input(target: &Metadata, input: Option<&Input>) -> Result<()> {
 
 impl Output {
     pub fn standard(input: &Input) -> Result<Self> {
-        Self::in_place(io::stdout().as_fd().try_clone_to_owned()?.into(), Some(input))
+        Self::in_place(system::standard_output()?, Some(input))
     }
 
     fn in_place(file: File, input: Option<&Input>) -> Result<Self> {

@@ -3,7 +3,7 @@
 use std::fs::{self, File, OpenOptions};
 use std::io;
 use std::num::NonZero;
-use std::os::fd::IntoRawFd;
+use std::os::fd::{AsFd, IntoRawFd};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 use std::sync::{LazyLock, OnceLock};
@@ -11,6 +11,32 @@ use std::sync::{LazyLock, OnceLock};
 use bitwring::internal::Resources;
 
 static UMASK: OnceLock<libc::mode_t> = OnceLock::new();
+
+/// The runtime would put a working `/dev/null` in the place of a closed standard stream, and data sent
+/// there would be lost unseen. This runs first, and puts one there on which every use fails.
+#[cfg(target_os = "linux")]
+#[used]
+#[unsafe(link_section = ".init_array")]
+static KEEP_CLOSED_STREAMS_USELESS: extern "C" fn() = {
+    extern "C" fn fill() {
+        for (stream, wrong_way) in
+            [(libc::STDIN_FILENO, libc::O_WRONLY), (libc::STDOUT_FILENO, libc::O_RDONLY)]
+        {
+            // SAFETY: the calls take numbers and a C string. `open` gives the lowest free descriptor.
+            unsafe {
+                if libc::fcntl(stream, libc::F_GETFD) < 0 {
+                    libc::open(c"/dev/null".as_ptr(), wrong_way);
+                }
+            }
+        }
+    }
+    fill
+};
+
+/// Unlike the standard library's, it has no buffer and reports every failure.
+pub fn standard_output() -> io::Result<File> {
+    Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
+}
 
 /// Must run before any thread starts.
 pub fn prepare_process() {

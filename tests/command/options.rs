@@ -80,6 +80,7 @@ fn wrong_usage_names_the_cause_or_the_valid_range() {
         ("-t -o b", "do not apply"),
         ("-o b a", "one input"),
         ("hufman", "wring huffman"),
+        ("help", "wring --help"),
     ] {
         sandbox.run(&format!("{arguments} a")).exits(2, &[words]);
     }

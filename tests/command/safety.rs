@@ -173,6 +173,20 @@ fn a_full_disk_is_an_error() {
 
 #[test]
 #[cfg(target_os = "linux")]
+fn a_closed_standard_stream_is_an_error_only_if_it_is_needed() {
+    let (sandbox, _) = Sandbox::with_prose(100);
+    sandbox.shell("wring a <&- >&- 2>&-").ok();
+    for script in ["wring -c a >&-", "wring -dc a.wr >&-", "wring -l a.wr >&-"] {
+        sandbox.shell(script).fails(&["standard output", "cannot write"]);
+    }
+    for script in ["wring -o b <&-", "wring --files-from - <&-"] {
+        sandbox.shell(script).fails(&["standard input", "cannot read"]);
+    }
+    sandbox.shell("test ! -e b").ok();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
 fn a_failed_read_never_ends_in_an_end_mark() {
     let sandbox = Sandbox::new();
     for arguments in ["huffman --block-size 1K", "--format gz"] {
