@@ -38,27 +38,66 @@ fn short_lanes(range: __m256i) -> (__m256i, u8) {
     (_mm256_and_si256(short, _mm256_set1_epi32(16)), _mm256_movemask_ps(_mm256_castsi256_ps(short)) as u8)
 }
 
+/// Runs a block for each vector, the highest first, with its number as a constant.
+macro_rules! each_vector {
+    (|$vector:ident| $step:block) => {
+        const { assert!(VECTORS == 8) };
+        each_vector!($vector, $step, 7 6 5 4 3 2 1 0)
+    };
+    ($vector:ident, $step:block, $($number:literal)*) => {
+        $({
+            let $vector: usize = $number;
+            $step
+        })*
+    };
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn vectors_of(lanes: &[u32; LANES]) -> [__m256i; VECTORS] {
+    std::array::from_fn(|vector| load(&lanes[WIDTH * vector..]))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn lanes_of(vectors: [__m256i; VECTORS]) -> [u32; LANES] {
+    let mut lanes = [0; LANES];
+    lanes.chunks_mut(WIDTH).zip(vectors).for_each(|(lanes, vector)| store(lanes, vector));
+    lanes
+}
+
+/// Scalar loads beat the gather instruction on AMD cores, and on Intel's with current microcode.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn gather<Index: Copy>(indices: &[Index; WIDTH], entry: impl Fn(Index) -> u32) -> __m256i {
+    // SAFETY: the pointer comes from a reference. A plain read would be taken out of a register, which is slower.
+    let at = |lane: usize| entry(unsafe { std::ptr::read_volatile(&indices[lane]) }) as i32;
+    _mm256_setr_epi32(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7))
+}
+
 #[target_feature(enable = "avx2")]
 pub fn narrow(
-    ranges: &mut [u32; LANES],
+    lane_ranges: &mut [u32; LANES],
     entries: &[u32; 256],
     rows: &[[u8; LANES]],
     offsets: &mut [[u32; LANES]],
     refills: &mut [u64],
 ) {
+    let mut ranges = vectors_of(lane_ranges);
     for ((row, offsets), refills) in rows.iter().zip(offsets).zip(refills) {
-        let mut refilled = [0; VECTORS];
-        for (vector, symbols) in row.as_chunks::<WIDTH>().0.iter().enumerate() {
-            let entry: __m256i = load(&symbols.map(|symbol| entries[usize::from(symbol)]));
-            let unit = _mm256_srli_epi32::<12>(load(&ranges[WIDTH * vector..]));
+        let mut refilled = 0;
+        each_vector!(|vector| {
+            let entry = gather(&row.as_chunks().0[vector], |symbol| entries[usize::from(symbol)]);
+            let unit = _mm256_srli_epi32::<12>(ranges[vector]);
             store(&mut offsets[WIDTH * vector..], _mm256_mullo_epi32(unit, _mm256_srli_epi32::<16>(entry)));
             let narrowed = _mm256_mullo_epi32(unit, _mm256_and_si256(entry, _mm256_set1_epi32(0xFFFF)));
-            let shift;
-            (shift, refilled[vector]) = short_lanes(narrowed);
-            store(&mut ranges[WIDTH * vector..], _mm256_sllv_epi32(narrowed, shift));
-        }
-        *refills = u64::from_le_bytes(refilled);
+            let (shift, short) = short_lanes(narrowed);
+            (ranges[vector], refilled) =
+                (_mm256_sllv_epi32(narrowed, shift), refilled << WIDTH | u64::from(short));
+        });
+        *refills = refilled;
     }
+    *lane_ranges = lanes_of(ranges);
 }
 
 #[target_feature(enable = "avx2,popcnt")]
@@ -79,60 +118,70 @@ pub fn add_up(codes: &mut [u32; LANES], offsets: &[[u32; LANES]], refills: &[u64
     }
 }
 
+/// The slot of each lane, which is at most the last.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn slots_of(code: __m256i, range: __m256i) -> [u32; WIDTH] {
+    // Only signed numbers convert, so the code is halved. Rounding to nearest makes the estimate
+    // exact or one too large, and the integer check settles which.
+    let (unit, mut found) = (_mm256_srli_epi32::<12>(range), [0; WIDTH]);
+    let half = _mm256_div_ps(_mm256_cvtepi32_ps(_mm256_srli_epi32::<1>(code)), _mm256_cvtepi32_ps(unit));
+    let above =
+        _mm256_min_epu32(_mm256_cvtps_epi32(_mm256_add_ps(half, half)), _mm256_set1_epi32(TOTAL as i32 - 1));
+    let fits = _mm256_cmpeq_epi32(_mm256_max_epu32(_mm256_mullo_epi32(above, unit), code), code);
+    store(&mut found, _mm256_sub_epi32(_mm256_sub_epi32(above, _mm256_set1_epi32(1)), fits));
+    found
+}
+
+/// The low bytes of four vectors, in order.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn symbols_of(entries: &[__m256i]) -> __m256i {
+    let symbol = |vector: usize| _mm256_and_si256(entries[vector], _mm256_set1_epi32(0xFF));
+    let packed = _mm256_packus_epi16(
+        _mm256_packus_epi32(symbol(0), symbol(1)),
+        _mm256_packus_epi32(symbol(2), symbol(3)),
+    );
+    _mm256_permutevar8x32_epi32(packed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7))
+}
+
+/// A symbol is a long chain: divide, look up, narrow. So each step narrows one vector, looks up for the
+/// next, and divides for the one of two steps before, and none of the three waits for another.
 #[target_feature(enable = "avx2,popcnt")]
 pub fn decode(decoder: &mut LaneDecoder, slots: &Slots, rows: &mut [[u8; LANES]]) -> Decoded {
-    let LaneDecoder { ranges, codes, bytes, .. } = decoder;
-    let mut unread = decoder.unread;
-    let last_slot = _mm256_set1_epi32(TOTAL as i32 - 1);
+    let (bytes, mut unread) = (decoder.bytes, decoder.unread);
+    assert!(bytes[unread..].len() >= 16);
+    let (mut ranges, mut codes) = (vectors_of(&decoder.ranges), vectors_of(&decoder.codes));
+    let mut found: [_; VECTORS] = std::array::from_fn(|vector| slots_of(codes[vector], ranges[vector]));
+    // Kept in memory, where one store and eight loads are the cheapest way to take a vector apart.
+    let found = std::hint::black_box(&mut found);
+    // SAFETY: a slot is at most the last, and is lowered only if its product is positive.
+    let look_up = |found: &[u32; WIDTH]| gather(found, |slot| unsafe { *slots.get_unchecked(slot as usize) });
+    let mut entries = [look_up(&found[VECTORS - 1]); VECTORS];
     for row in rows {
-        // The steps are separate loops so that the eight long chains overlap.
-        let mut found = [0u32; LANES];
-        for first in (0..LANES).step_by(WIDTH) {
-            let (code, unit): (__m256i, _) =
-                (load(&codes[first..]), _mm256_srli_epi32::<12>(load(&ranges[first..])));
-            // Only signed numbers convert, so the code is halved. Rounding to nearest makes the estimate
-            // exact or one too large, and the integer check settles which.
-            let half =
-                _mm256_div_ps(_mm256_cvtepi32_ps(_mm256_srli_epi32::<1>(code)), _mm256_cvtepi32_ps(unit));
-            let above = _mm256_min_epu32(_mm256_cvtps_epi32(_mm256_add_ps(half, half)), last_slot);
-            let product = _mm256_mullo_epi32(above, unit);
-            let fits = _mm256_cmpeq_epi32(_mm256_max_epu32(product, code), code);
-            store(&mut found[first..], _mm256_sub_epi32(_mm256_sub_epi32(above, _mm256_set1_epi32(1)), fits));
-        }
-        // Scalar loads beat the gather instruction on AMD cores, and on Intel's with current microcode.
-        let (found, mut entries) = (std::hint::black_box(&found), [last_slot; VECTORS]);
-        for (entry, found) in entries.iter_mut().zip(found.as_chunks::<WIDTH>().0) {
-            // SAFETY: a slot is at most the last, and is lowered only if its product is positive.
-            let slot = |lane: usize| unsafe { *slots.get_unchecked(found[lane] as usize) } as i32;
-            *entry =
-                _mm256_setr_epi32(slot(0), slot(1), slot(2), slot(3), slot(4), slot(5), slot(6), slot(7));
-        }
-        for (entries, symbols) in entries.as_chunks::<4>().0.iter().zip(row.chunks_mut(4 * WIDTH)) {
-            let symbol = |vector: usize| _mm256_and_si256(entries[vector], _mm256_set1_epi32(0xFF));
-            let packed = _mm256_packus_epi16(
-                _mm256_packus_epi32(symbol(0), symbol(1)),
-                _mm256_packus_epi32(symbol(2), symbol(3)),
-            );
-            store(symbols, _mm256_permutevar8x32_epi32(packed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)));
-        }
-        for first in (0..VECTORS).rev().map(|vector| WIDTH * vector) {
-            let (entry, unit) = (entries[first / WIDTH], _mm256_srli_epi32::<12>(load(&ranges[first..])));
-            let code = _mm256_sub_epi32(
-                load(&codes[first..]),
-                _mm256_mullo_epi32(unit, _mm256_srli_epi32::<20>(entry)),
-            );
-            let extra = _mm256_and_si256(_mm256_srli_epi32::<8>(entry), last_slot);
+        each_vector!(|vector| {
+            if vector.is_multiple_of(4) {
+                store(&mut row[WIDTH * vector..], symbols_of(&entries[vector..]));
+            }
+            let (entry, unit) = (entries[vector], _mm256_srli_epi32::<12>(ranges[vector]));
+            let code =
+                _mm256_sub_epi32(codes[vector], _mm256_mullo_epi32(unit, _mm256_srli_epi32::<20>(entry)));
+            let extra = _mm256_and_si256(_mm256_srli_epi32::<8>(entry), _mm256_set1_epi32(TOTAL as i32 - 1));
             let range = _mm256_add_epi32(_mm256_mullo_epi32(unit, extra), unit);
             let (shift, short) = short_lanes(range);
             unread = unread.checked_sub(2 * short.count_ones() as usize).ok_or(Corrupt::ENDS_EARLY)?;
-            let words = _mm_shuffle_epi8(load(&bytes[unread..]), load(&SHUFFLES[1][usize::from(short)]));
-            store(
-                &mut codes[first..],
-                _mm256_or_si256(_mm256_sllv_epi32(code, shift), _mm256_cvtepu16_epi32(words)),
-            );
-            store(&mut ranges[first..], _mm256_sllv_epi32(range, shift));
-        }
+            // SAFETY: `unread` only falls, and 16 bytes followed it at the start.
+            let packed = unsafe { _mm_loadu_si128(bytes.as_ptr().add(unread).cast()) };
+            let words =
+                _mm256_cvtepu16_epi32(_mm_shuffle_epi8(packed, load(&SHUFFLES[1][usize::from(short)])));
+            codes[vector] = _mm256_or_si256(_mm256_sllv_epi32(code, shift), words);
+            ranges[vector] = _mm256_sllv_epi32(range, shift);
+
+            let (next, earlier) = ((vector + VECTORS - 1) % VECTORS, (vector + 2) % VECTORS);
+            entries[next] = look_up(&found[next]);
+            found[earlier] = slots_of(codes[earlier], ranges[earlier]);
+        });
     }
-    decoder.unread = unread;
+    (decoder.ranges, decoder.codes, decoder.unread) = (lanes_of(ranges), lanes_of(codes), unread);
     Ok(())
 }
