@@ -31,11 +31,12 @@ impl<const VECTORS: usize> Network<VECTORS> {
 
     #[inline(always)]
     pub fn weigh(&self, chances: &[Chances; VECTORS], views: [u8; VIEWS]) -> Verdict<VECTORS> {
-        let (mut inputs, mut weights) = ([[0; 8]; VECTORS], self.sets[0][usize::from(views[0])]);
+        let set = |view: usize| &self.sets[view][usize::from(views[view])];
+        let (mut inputs, mut weights) = ([[0; 8]; VECTORS], *set(0));
         for vector in 0..VECTORS {
             inputs[vector] = chances::logits_and_leans(&chances[vector]);
             for view in 1..VIEWS {
-                shorts::add(&mut weights[vector], &self.sets[view][usize::from(views[view])][vector]);
+                shorts::add(&mut weights[vector], &set(view)[vector]);
             }
         }
         Verdict { inputs, views, chance: squash(shorts::dot(&weights, &inputs) >> PRECISION) }
@@ -46,8 +47,8 @@ impl<const VECTORS: usize> Network<VECTORS> {
     pub fn learn(&mut self, verdict: &Verdict<VECTORS>, error: i32, rate: i32) {
         for (vector, inputs) in verdict.inputs.iter().enumerate() {
             let step = shorts::scaled(inputs, ((error * rate + 256) >> 9) as i16);
-            for (sets, view) in self.sets.iter_mut().zip(verdict.views) {
-                shorts::add(&mut sets[usize::from(view)][vector], &step);
+            for view in 0..VIEWS {
+                shorts::add(&mut self.sets[view][usize::from(verdict.views[view])][vector], &step);
             }
         }
     }

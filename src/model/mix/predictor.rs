@@ -85,8 +85,8 @@ impl<'a, const CONTEXTS: usize, const VECTORS: usize> Predictor<'a, CONTEXTS, VE
     pub fn advance(&mut self, past: &[u8]) {
         self.contexts.advance(past);
         let contexts = self.contexts.hashes();
-        for index in 1..CONTEXTS {
-            self.look_up(index, contexts[index]);
+        for (index, &context) in contexts[..CONTEXTS].iter().enumerate().skip(1) {
+            self.look_up(index, context);
         }
         // The match model comes last, so that it waits for memory while those lines are on their way.
         self.matcher.advance(past);
@@ -124,12 +124,12 @@ impl<'a, const CONTEXTS: usize, const VECTORS: usize> Predictor<'a, CONTEXTS, VE
                 let bit = self.code_bit(coder, byte >> later & 1 == 1, &mut slots, position);
                 (node, partial) = (2 * node + usize::from(bit), partial << 1 | u8::from(bit));
                 if later == CHOOSING_BIT {
-                    for (line, hash) in self.lines.iter_mut().zip(self.hashes) {
+                    for (line, hash) in self.lines.iter_mut().zip(&self.hashes) {
                         *line = self.table.fetch(hash.wrapping_mul(2 * u64::from(partial) + 1));
                     }
                 }
             }
-            slots.iter().zip(places).for_each(|(slot, place)| self.table.put_back(slot, place));
+            slots.iter().zip(&places).for_each(|(slot, &place)| self.table.put_back(slot, place));
         }
         partial
     }
