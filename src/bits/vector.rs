@@ -1,4 +1,4 @@
-//! Safe loads, stores and table lookups for the x86 kernels.
+//! Safe loads, stores, table lookups and unrolling for the x86 kernels.
 
 use std::arch::x86_64::*;
 
@@ -30,6 +30,15 @@ pub fn store<V: Vector, T: Plain>(values: &mut [T], vector: V) {
     assert!(size_of_val(values) >= size_of::<V>());
     // SAFETY: the slice is long enough, and any bits make valid elements.
     unsafe { values.as_mut_ptr().cast::<V>().write_unaligned(vector) }
+}
+
+/// Eight entries. Scalar loads beat the gather instruction on AMD cores, and on many of Intel's.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn gather<Index: Copy>(indices: &[Index; 8], entry: impl Fn(Index) -> u32) -> __m256i {
+    // SAFETY: the pointer comes from a reference. A plain read would be taken out of a register, which is slower.
+    let at = |lane: usize| entry(unsafe { std::ptr::read_volatile(&indices[lane]) }) as i32;
+    _mm256_setr_epi32(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7))
 }
 
 /// Sixteen bytes for a shuffle to look up.
@@ -64,3 +73,14 @@ impl ByteTable {
         _mm512_mask_blend_epi8(_mm512_movepi8_mask(indices), low, high)
     }
 }
+
+/// Runs a block for each number, as a constant, so that arrays indexed by it stay in registers.
+macro_rules! unrolled {
+    ([$($number:literal),+], |$name:ident| $step:block) => {
+        $({
+            let $name: usize = $number;
+            $step
+        })+
+    };
+}
+pub(crate) use unrolled;

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::lanes::{LANES, LaneDecoder, Slots};
-use crate::bits::vector::{load, store};
+use crate::bits::vector::{gather, load, store, unrolled};
 use crate::codec::frequencies::TOTAL;
 use crate::error::{Corrupt, Decoded};
 
@@ -38,20 +38,6 @@ fn short_lanes(range: __m256i) -> (__m256i, u8) {
     (_mm256_and_si256(short, _mm256_set1_epi32(16)), _mm256_movemask_ps(_mm256_castsi256_ps(short)) as u8)
 }
 
-/// Runs a block for each vector, the highest first, with its number as a constant.
-macro_rules! each_vector {
-    (|$vector:ident| $step:block) => {
-        const { assert!(VECTORS == 8) };
-        each_vector!($vector, $step, 7 6 5 4 3 2 1 0)
-    };
-    ($vector:ident, $step:block, $($number:literal)*) => {
-        $({
-            let $vector: usize = $number;
-            $step
-        })*
-    };
-}
-
 #[inline]
 #[target_feature(enable = "avx2")]
 fn vectors_of(lanes: &[u32; LANES]) -> [__m256i; VECTORS] {
@@ -66,15 +52,6 @@ fn lanes_of(vectors: [__m256i; VECTORS]) -> [u32; LANES] {
     lanes
 }
 
-/// Scalar loads beat the gather instruction on AMD cores, and on Intel's with current microcode.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn gather<Index: Copy>(indices: &[Index; WIDTH], entry: impl Fn(Index) -> u32) -> __m256i {
-    // SAFETY: the pointer comes from a reference. A plain read would be taken out of a register, which is slower.
-    let at = |lane: usize| entry(unsafe { std::ptr::read_volatile(&indices[lane]) }) as i32;
-    _mm256_setr_epi32(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7))
-}
-
 #[target_feature(enable = "avx2")]
 pub fn narrow(
     lane_ranges: &mut [u32; LANES],
@@ -86,7 +63,7 @@ pub fn narrow(
     let mut ranges = vectors_of(lane_ranges);
     for ((row, offsets), refills) in rows.iter().zip(offsets).zip(refills) {
         let mut refilled = 0;
-        each_vector!(|vector| {
+        unrolled!([7, 6, 5, 4, 3, 2, 1, 0], |vector| {
             let entry = gather(&row.as_chunks().0[vector], |symbol| entries[usize::from(symbol)]);
             let unit = _mm256_srli_epi32::<12>(ranges[vector]);
             store(&mut offsets[WIDTH * vector..], _mm256_mullo_epi32(unit, _mm256_srli_epi32::<16>(entry)));
@@ -159,7 +136,7 @@ pub fn decode(decoder: &mut LaneDecoder, slots: &Slots, rows: &mut [[u8; LANES]]
     let look_up = |found: &[u32; WIDTH]| gather(found, |slot| unsafe { *slots.get_unchecked(slot as usize) });
     let mut entries = [look_up(&found[VECTORS - 1]); VECTORS];
     for row in rows {
-        each_vector!(|vector| {
+        unrolled!([7, 6, 5, 4, 3, 2, 1, 0], |vector| {
             if vector.is_multiple_of(4) {
                 store(&mut row[WIDTH * vector..], symbols_of(&entries[vector..]));
             }

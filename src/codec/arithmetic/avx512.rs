@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::lanes::{LANES, LaneDecoder, MIN_RANGE, Slots};
-use crate::bits::vector::{ByteTable, bytes_from, load, store};
+use crate::bits::vector::{ByteTable, bytes_from, gather, load, store, unrolled};
 use crate::codec::frequencies::TOTAL;
 use crate::error::{Corrupt, Decoded};
 
@@ -81,42 +81,53 @@ pub fn add_up(lanes: &mut [u32; LANES], offsets: &[[u32; LANES]], refills: &[u64
     store_lanes(lanes, codes);
 }
 
+/// The slot of each lane, which is at most the last.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn slots_of(code: __m512i, range: __m512i) -> [[u32; 8]; 2] {
+    // The reciprocal is within 2^-14, a quarter of a slot. Rounding to nearest makes the
+    // estimate exact or one too large, and the integer check settles which.
+    let unit = _mm512_srli_epi32::<12>(range);
+    let estimate = _mm512_mul_ps(_mm512_cvtepu32_ps(code), _mm512_rcp14_ps(_mm512_cvtepu32_ps(unit)));
+    let above = _mm512_min_epu32(_mm512_cvtps_epu32(estimate), _mm512_set1_epi32(TOTAL as i32 - 1));
+    let too_far = _mm512_cmpgt_epu32_mask(_mm512_mullo_epi32(above, unit), code);
+    let mut found = [[0; 8]; 2];
+    store(found.as_flattened_mut(), _mm512_mask_sub_epi32(above, too_far, above, _mm512_set1_epi32(1)));
+    found
+}
+
+/// As in the AVX2 form, each step narrows one vector, looks up for the next, and divides for an earlier one.
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,popcnt")]
 pub fn decode(decoder: &mut LaneDecoder, slots: &Slots, rows: &mut [[u8; LANES]]) -> Decoded {
     let (mut ranges, mut codes) = (load_lanes(&decoder.ranges), load_lanes(&decoder.codes));
     let (bytes, mut unread) = (decoder.bytes, decoder.unread);
-    let last_slot = _mm512_set1_epi32(TOTAL as i32 - 1);
+    let mut found: [_; VECTORS] = std::array::from_fn(|vector| slots_of(codes[vector], ranges[vector]));
+    let found = std::hint::black_box(&mut found);
+    // SAFETY: a slot is at most the last, and is lowered only if its product is positive.
+    let entry_at = |slot: u32| unsafe { *slots.get_unchecked(slot as usize) };
+    let look_up = |[low, high]: &[[u32; 8]; 2]| {
+        _mm512_inserti64x4::<1>(_mm512_castsi256_si512(gather(low, entry_at)), gather(high, entry_at))
+    };
+    let mut entry = look_up(&found[VECTORS - 1]);
     for row in rows {
-        // The steps are separate loops so that the four long chains overlap.
-        let (mut units, mut entries) = (ranges, ranges);
-        for vector in 0..VECTORS {
-            let (code, unit) = (codes[vector], _mm512_srli_epi32::<12>(ranges[vector]));
-            // The reciprocal is within 2^-14, a quarter of a slot. Rounding to nearest makes the
-            // estimate exact or one too large, and the integer check settles which.
-            let reciprocal = _mm512_rcp14_ps(_mm512_cvtepu32_ps(unit));
-            let estimate = _mm512_fmadd_ps(_mm512_cvtepu32_ps(code), reciprocal, _mm512_set1_ps(0.5));
-            let above = _mm512_min_epu32(_mm512_cvttps_epu32(estimate), last_slot);
-            let too_far = _mm512_cmpgt_epu32_mask(_mm512_mullo_epi32(above, unit), code);
-            units[vector] = unit;
-            entries[vector] = _mm512_mask_sub_epi32(above, too_far, above, _mm512_set1_epi32(1));
-        }
-        for entry in &mut entries {
-            // SAFETY: a slot is at most the last, and is lowered only if its product is positive.
-            *entry = unsafe { _mm512_i32gather_epi32::<4>(*entry, slots.as_ptr().cast()) };
-        }
-        for vector in (0..VECTORS).rev() {
-            let (entry, unit) = (entries[vector], units[vector]);
+        unrolled!([3, 2, 1, 0], |vector| {
+            let (next, earlier) = ((vector + VECTORS - 1) % VECTORS, (vector + 1) % VECTORS);
+            let upcoming = look_up(&found[next]);
+            found[earlier] = slots_of(codes[earlier], ranges[earlier]);
+
+            let unit = _mm512_srli_epi32::<12>(ranges[vector]);
             store(&mut row[WIDTH * vector..], _mm512_cvtepi32_epi8(entry));
             let code =
                 _mm512_sub_epi32(codes[vector], _mm512_mullo_epi32(unit, _mm512_srli_epi32::<20>(entry)));
-            let extra = _mm512_and_si512(_mm512_srli_epi32::<8>(entry), last_slot);
+            let extra = _mm512_and_si512(_mm512_srli_epi32::<8>(entry), _mm512_set1_epi32(TOTAL as i32 - 1));
             let range = _mm512_add_epi32(_mm512_mullo_epi32(unit, extra), unit);
             let short = _mm512_cmplt_epu32_mask(range, _mm512_set1_epi32(MIN_RANGE as i32));
             unread = unread.checked_sub(2 * short.count_ones() as usize).ok_or(Corrupt::ENDS_EARLY)?;
             let words = _mm512_maskz_expand_epi32(short, _mm512_cvtepu16_epi32(load(&bytes[unread..])));
             codes[vector] = _mm512_or_si512(_mm512_mask_slli_epi32::<16>(code, short, code), words);
             ranges[vector] = _mm512_mask_slli_epi32::<16>(range, short, range);
-        }
+            entry = upcoming;
+        });
     }
     store_lanes(&mut decoder.ranges, ranges);
     store_lanes(&mut decoder.codes, codes);
