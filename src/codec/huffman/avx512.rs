@@ -15,7 +15,6 @@ use crate::error::{Corrupt, Decoded};
 
 /// Output and input are fetched this many bytes early.
 const FETCH_AHEAD: usize = 2048;
-const EVEN_BYTES: u64 = 0x5555_5555_5555_5555;
 const FIRST_BYTE_OF_EIGHT: u64 = 0x0101_0101_0101_0101;
 /// Byte `i` of a window is refilled when at least `8 * (i + 1)` bits are spent.
 const REFILL_THRESHOLDS: i64 = i64::from_le_bytes([8, 16, 24, 32, 40, 48, 56, 255]);
@@ -73,8 +72,7 @@ pub fn encode(rounds: &[[u8; ROUND]], code: &ByteCode, writer: &mut LaneWriter) 
                 unsafe { _mm512_storeu_si512(room.add(written).cast(), bytes) };
                 written += leaving.count_ones() as usize;
                 let lift = _mm512_maskz_permutexvar_epi8(FIRST_BYTE_OF_EIGHT, spread[vector], lifts);
-                let kept =
-                    _mm512_srlv_epi64(windows[vector], _mm512_and_si512(refill, _mm512_set1_epi64(56)));
+                let kept = _mm512_shrdv_epi64(windows[vector], zero, refill);
                 windows[vector] = _mm512_or_si512(kept, _mm512_sllv_epi64(bits, lift));
             }
         }
@@ -111,6 +109,8 @@ struct Classifier {
     limits: [__m512i; 3],
     /// For each length, what turns a codeword into its rank.
     rank_offsets: __m512i,
+    /// Hidden from the compiler, which would turn each masked addition of a known one into two steps.
+    ones: __m512i,
 }
 
 impl Classifier {
@@ -121,32 +121,37 @@ impl Classifier {
         for length in 1..8 {
             short_lengths[..(first_code[length] as usize) << (7 - length)].fill(length as u8 + 1);
         }
-        let mut rank_offsets = [0u16; 32];
+        let mut rank_offsets = [0u8; 16];
         for length in 1..=MAX_LENGTH as usize {
-            rank_offsets[length] = first_rank[length].wrapping_sub(first_code[length]) as u16;
+            rank_offsets[length] = first_rank[length].wrapping_sub(first_code[length]) as u8;
         }
         Self {
             short_lengths: [load(&short_lengths), load(&short_lengths[64..])],
             limits: [8, 9, 10].map(|length| _mm512_set1_epi16((first_code[length] << (16 - length)) as i16)),
-            rank_offsets: load(&rank_offsets),
+            rank_offsets: _mm512_broadcast_i32x4(load(&rank_offsets)),
+            ones: std::hint::black_box(_mm512_set1_epi16(1)),
         }
     }
 
+    /// Only the low byte of each element counts, which is all that a funnel shift reads.
     #[inline]
-    #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2")]
-    fn length_and_rank(&self, bits: __m512i) -> (__m512i, __m512i) {
+    #[target_feature(enable = "avx512bw,avx512vbmi")]
+    fn lengths(&self, bits: __m512i) -> __m512i {
         let [low, high] = self.short_lengths;
-        let mut length = _mm512_maskz_permutex2var_epi8(EVEN_BYTES, low, _mm512_srli_epi16::<9>(bits), high);
+        let mut length = _mm512_permutex2var_epi8(low, _mm512_srli_epi16::<9>(bits), high);
         for limit in self.limits {
-            length = _mm512_mask_add_epi16(
-                length,
-                _mm512_cmplt_epu16_mask(bits, limit),
-                length,
-                _mm512_set1_epi16(1),
-            );
+            length = _mm512_mask_add_epi16(length, _mm512_cmplt_epu16_mask(bits, limit), length, self.ones);
         }
-        let codeword = _mm512_shldv_epi16(_mm512_setzero_si512(), bits, length);
-        (length, _mm512_add_epi16(codeword, _mm512_permutexvar_epi16(length, self.rank_offsets)))
+        length
+    }
+}
+
+/// Shifts planes up by `bits`, below 16. What enters the last plane is never reached.
+#[inline]
+#[target_feature(enable = "avx512vbmi2")]
+fn spend(planes: &mut [__m512i; 4], bits: __m512i) {
+    for plane in 0..4 {
+        planes[plane] = _mm512_shldv_epi16(planes[plane], planes[(plane + 1).min(3)], bits);
     }
 }
 
@@ -163,17 +168,12 @@ pub fn decode(
     let classifier = Classifier::new(code);
     let by_rank = ByteTable::new(&code.by_rank());
     let low_bytes = bytes_from(|byte| 2 * byte);
-    let spread: [__m512i; 4] = std::array::from_fn(|vector| bytes_from(|byte| 2 * (8 * vector + byte / 8)));
+    let spread: [__m512i; 8] = std::array::from_fn(|vector| bytes_from(|byte| 8 * vector + byte / 8));
+    let widen = [0, 32].map(|first| bytes_from(|byte| first + byte / 2));
     let plane_pairs = [3, 1].map(|upper| words_from(|word| word % 16 * 4 + upper - word / 16));
 
     let mut windows: [__m512i; 8] = std::array::from_fn(|vector| load(&lanes.windows[8 * vector..]));
-    let mut used = [0, 32].map(|first| _mm512_cvtepu8_epi16(load(&lanes.used[first..])));
-    let mut unspent: [__m512i; 8] = std::array::from_fn(|vector| {
-        _mm512_sllv_epi64(
-            windows[vector],
-            _mm512_cvtepu8_epi64(_mm_set1_epi64x(first_eight(&lanes.used[8 * vector..]))),
-        )
-    });
+    let mut used: __m512i = load(&lanes.used);
 
     for round in rounds {
         for line in 0..SYMBOLS_PER_LANE {
@@ -182,55 +182,47 @@ pub fn decode(
         }
         // Most significant plane first.
         let mut planes = [[_mm512_setzero_si512(); 4]; 2];
-        for (planes, unspent) in planes.iter_mut().zip(unspent.as_chunks::<4>().0) {
+        for ((planes, windows), widen) in planes.iter_mut().zip(windows.as_chunks::<4>().0).zip(widen) {
             for (pair, select) in plane_pairs.into_iter().enumerate() {
-                let first = _mm512_permutex2var_epi8(unspent[0], select, unspent[1]);
-                let second = _mm512_permutex2var_epi8(unspent[2], select, unspent[3]);
+                let first = _mm512_permutex2var_epi8(windows[0], select, windows[1]);
+                let second = _mm512_permutex2var_epi8(windows[2], select, windows[3]);
                 planes[2 * pair] = _mm512_shuffle_i64x2::<0b01_00_01_00>(first, second);
                 planes[2 * pair + 1] = _mm512_shuffle_i64x2::<0b11_10_11_10>(first, second);
             }
+            spend(planes, _mm512_permutexvar_epi8(widen, used));
         }
-        for row in 0..SYMBOLS_PER_LANE {
-            let mut ranks = [_mm512_setzero_si512(); 2];
-            for half in 0..2 {
-                let planes = &mut planes[half];
-                let length;
-                (length, ranks[half]) = classifier.length_and_rank(planes[0]);
-                used[half] = _mm512_add_epi16(used[half], length);
-                for plane in 0..3 {
-                    planes[plane] = _mm512_shldv_epi16(planes[plane], planes[plane + 1], length);
-                }
-                planes[3] = _mm512_sllv_epi16(planes[3], length);
+        let mut rows = [([_mm512_setzero_si512(); 2], used); SYMBOLS_PER_LANE];
+        for (codewords, length) in &mut rows {
+            let lengths = [classifier.lengths(planes[0][0]), classifier.lengths(planes[1][0])];
+            for ((planes, length), codeword) in planes.iter_mut().zip(lengths).zip(codewords) {
+                *codeword = _mm512_shldv_epi16(*codeword, planes[0], length);
+                spend(planes, length);
             }
-            store(
-                &mut round[row * LANES..],
-                by_rank.lookup(_mm512_permutex2var_epi8(ranks[0], low_bytes, ranks[1])),
-            );
+            *length = _mm512_permutex2var_epi8(lengths[0], low_bytes, lengths[1]);
+            used = _mm512_add_epi8(used, *length);
         }
+        let whole_bytes = _mm512_and_si512(used, _mm512_set1_epi8(56));
         for vector in (0..8).rev() {
-            let spent = _mm512_permutexvar_epi8(spread[vector % 4], used[vector / 4]);
+            let spent = _mm512_permutexvar_epi8(spread[vector], whole_bytes);
             let arriving = _mm512_cmpge_epu8_mask(spent, _mm512_set1_epi64(REFILL_THRESHOLDS));
             unread = unread.checked_sub(arriving.count_ones() as usize).ok_or(Corrupt::ENDS_EARLY)?;
             // SAFETY: `unread` only falls, and 64 bytes followed it at the start.
             let fresh = unsafe { _mm512_loadu_si512(bytes.as_ptr().add(unread).cast()) };
-            let kept = _mm512_sllv_epi64(windows[vector], _mm512_and_si512(spent, _mm512_set1_epi64(56)));
-            windows[vector] = _mm512_mask_expand_epi8(kept, arriving, fresh);
-            unspent[vector] =
-                _mm512_sllv_epi64(windows[vector], _mm512_and_si512(spent, _mm512_set1_epi64(7)));
+            windows[vector] =
+                _mm512_mask_expand_epi8(_mm512_rolv_epi64(windows[vector], spent), arriving, fresh);
         }
-        used = [
-            _mm512_and_si512(used[0], _mm512_set1_epi16(7)),
-            _mm512_and_si512(used[1], _mm512_set1_epi16(7)),
-        ];
+        used = _mm512_and_si512(used, _mm512_set1_epi8(7));
+        // Nothing depends on the symbols, so they come last and fill the wait for the refill.
+        for (row, (codewords, length)) in rows.into_iter().enumerate() {
+            let codeword = _mm512_permutex2var_epi8(codewords[0], low_bytes, codewords[1]);
+            let rank = _mm512_add_epi8(codeword, _mm512_shuffle_epi8(classifier.rank_offsets, length));
+            store(&mut round[row * LANES..], by_rank.lookup(rank));
+        }
     }
 
     for (vector, window) in windows.into_iter().enumerate() {
         store(&mut lanes.windows[8 * vector..], window);
     }
-    store(&mut lanes.used, _mm512_permutex2var_epi8(used[0], low_bytes, used[1]));
+    store(&mut lanes.used, used);
     Ok(unread)
-}
-
-fn first_eight(bytes: &[u8]) -> i64 {
-    i64::from_le_bytes(*bytes.first_chunk().expect("eight bytes"))
 }
