@@ -130,7 +130,7 @@ fn small_files(run: &mut Run) -> Result<()> {
     run.row("One file of 1 KB: time over that of zstd", ours / theirs, AtMost(1.0));
     run.row("The same with `huffman`", huffman / theirs, AtMost(1.0));
     let mut least = [f64::INFINITY; 2];
-    for (turn, side) in [0, 1, 1, 0, 0, 1].into_iter().enumerate() {
+    for (turn, side) in [0, 1, 1, 0].repeat(4).into_iter().enumerate() {
         let tree = run.scratch.join(format!("tree{turn}"));
         for (number, bytes) in run.sample.chunks(3000).cycle().take(10_000).enumerate() {
             let directory = tree.join((number / 100).to_string());

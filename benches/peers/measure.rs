@@ -12,7 +12,8 @@ use crate::suites::{Contest, Peer};
 use crate::support::{command, in_memory, produce, time};
 
 /// Turns are taken for at least this long, shared among the files.
-const PATIENCE: Duration = Duration::from_secs(8);
+/// A busy spell on a shared machine can last ten seconds.
+const PATIENCE: Duration = Duration::from_secs(25);
 
 #[derive(Clone, Copy, Default)]
 pub struct Score {
