@@ -2,6 +2,7 @@
 
 pub mod bytes;
 pub mod cpu;
+pub mod fields;
 pub mod integer;
 pub mod lanes;
 pub mod memory;

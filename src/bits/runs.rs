@@ -1,7 +1,7 @@
 //! Many fields of one kind at once, several to a machine word. Golomb and Rice coding group their
 //! quotients and their remainders so that both can go through here.
 
-use super::{BitReader, BitWriter, MAX_FIELD_BITS, low_bits};
+use super::{BitReader, BitWriter, MAX_FIELD_BITS, fields, low_bits};
 use crate::error::Decoded;
 
 /// How a unary code spells its value.
@@ -106,13 +106,15 @@ impl BitReader<'_> {
     }
 
     /// Fills `values` with unary numbers; one too large to hold reads as `u32::MAX`.
+    /// Returns a number that none of them is above.
     #[inline(always)]
-    pub fn read_unary_run(&mut self, form: Unary, values: &mut [u32]) -> Decoded {
+    pub fn read_unary_run(&mut self, form: Unary, values: &mut [u32]) -> Decoded<u32> {
         let (groups, rest) = values.as_chunks_mut::<16>();
+        let mut bound = 0;
         for group in groups {
             let mut word = (self.peek() ^ form.inversion()) & !low_bits(u64::BITS - MAX_FIELD_BITS);
             if (word.count_ones() as usize) < group.len() {
-                self.read_each_unary(form, group)?;
+                bound = bound.max(self.read_each_unary(form, group)?);
                 continue;
             }
             let mut length = group.len() as u32;
@@ -122,16 +124,20 @@ impl BitReader<'_> {
                 length += *value;
             }
             self.skip(length);
+            bound = bound.max(length - 16);
         }
-        self.read_each_unary(form, rest)
+        Ok(bound.max(self.read_each_unary(form, rest)?))
     }
 
+    /// Returns the largest.
     #[inline(always)]
-    fn read_each_unary(&mut self, form: Unary, values: &mut [u32]) -> Decoded {
+    fn read_each_unary(&mut self, form: Unary, values: &mut [u32]) -> Decoded<u32> {
+        let mut largest = 0;
         for value in values {
             *value = u32::try_from(self.read_unary(form)?).unwrap_or(u32::MAX);
+            largest = largest.max(*value);
         }
-        Ok(())
+        Ok(largest)
     }
 
     /// Fills `values` with fields of `width` bits, at most 32.
@@ -146,13 +152,9 @@ impl BitReader<'_> {
 
     #[inline(always)]
     fn read_fields_by<const N: usize>(&mut self, values: &mut [u32], width: u32) {
-        let mask = low_bits(width);
         let (groups, rest) = values.as_chunks_mut::<N>();
         for group in groups {
-            let word = self.read(width * N as u32);
-            for (index, value) in group.iter_mut().enumerate() {
-                *value = (word >> (width * (N - 1 - index) as u32) & mask) as u32;
-            }
+            *group = fields::split(self.read(width * N as u32), width);
         }
         for value in rest {
             *value = self.read(width) as u32;

@@ -60,9 +60,26 @@ proptest! {
             let (mut out, mut highs, mut lows) = (Vec::new(), values.clone(), values.clone());
             write(&mut BitWriter::new(&mut out));
             let mut reader = BitReader::new(&out);
-            reader.read_unary_run(form, &mut highs).unwrap();
+            let bound = reader.read_unary_run(form, &mut highs).unwrap();
+            prop_assert!(highs.iter().all(|&high| high <= bound));
             reader.read_fields(&mut lows, shift);
             prop_assert!(highs.iter().zip(lows).map(|(high, low)| high << shift | low).eq(values.iter().copied()));
+        }
+    }
+
+    #[test]
+    fn fields_of_every_width_come_back_and_compare(numbers: [u32; 32], limit: u32) {
+        for width in 0..=32 {
+            let values = numbers.map(|number| number & low_bits(width) as u32);
+            let (mut out, mut back) = (Vec::new(), [u32::MAX; 32]);
+            BitWriter::new(&mut out).write_fields(&numbers, width);
+            BitReader::new(&out).read_fields(&mut back, width);
+            prop_assert_eq!(back, values);
+            if width < 32 {
+                let limit = limit & low_bits(width) as u32;
+                let below = super::fields::below(&values, limit);
+                prop_assert!((0..32).all(|index| (below >> index & 1 == 1) == (values[index] < limit)));
+            }
         }
     }
 

@@ -7,7 +7,7 @@
 use crate::bits::bytes::{ByteReader, write_varint};
 use crate::bits::cpu::accelerated;
 use crate::bits::integer::TruncatedBinary;
-use crate::bits::{BitMover, BitReader, BitWriter, Unary, low_bits};
+use crate::bits::{BitMover, BitReader, BitWriter, Unary, fields, low_bits};
 use crate::bounded::Bounded;
 use crate::error::{Corrupt, Decoded, require};
 
@@ -148,8 +148,7 @@ fn decode_stretch(
             divisor_at(*rung)
         }
     };
-    reader.read_unary_run(Unary::Ones, values)?;
-    if values.iter().fold(0, |any, quotient| any | quotient) >= ESCAPE {
+    if reader.read_unary_run(Unary::Ones, values)? >= ESCAPE {
         for quotient in values.iter_mut().filter(|quotient| **quotient >= ESCAPE) {
             let whole = u64::from(ESCAPE) + reader.read_delta()? - 1;
             require(*quotient == ESCAPE && whole <= low_bits(32), "a quotient is too large")?;
@@ -158,14 +157,11 @@ fn decode_stretch(
     }
     let code = TruncatedBinary::new(divisor);
     let mut shorts = [0; STRETCH];
-    let shorts = &mut shorts[..values.len()];
-    reader.read_fields(shorts, code.short_bits);
-    let is_long = shorts
-        .iter()
-        .zip(0..)
-        .fold(0u32, |set, (&short, index)| set | u32::from(short >= code.short_values) << index);
+    reader.read_fields(&mut shorts[..values.len()], code.short_bits);
+    // The zeros after a last, shorter stretch are short for any divisor.
+    let is_long = !fields::below(&shorts, code.short_values);
     let last_bits = mover.scatter(reader.read(is_long.count_ones()) as u32, is_long);
-    for ((value, &short), index) in values.iter_mut().zip(&*shorts).zip(0..) {
+    for ((value, &short), index) in values.iter_mut().zip(&shorts).zip(0..) {
         let remainder = if short < code.short_values {
             short
         } else {
