@@ -74,9 +74,10 @@ impl ByteTable {
     }
 }
 
-/// Runs a block for each number, as a constant, so that arrays indexed by it stay in registers.
+/// Runs a block for each of `count` numbers, as a constant, so that arrays indexed by it stay in registers.
 macro_rules! unrolled {
-    ([$($number:literal),+], |$name:ident| $step:block) => {
+    ($count:expr, [$($number:literal),+], |$name:ident| $step:block) => {
+        const { assert!([$($number),+].len() == $count) };
         $({
             let $name: usize = $number;
             $step

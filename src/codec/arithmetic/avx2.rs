@@ -63,7 +63,7 @@ pub fn narrow(
     let mut ranges = vectors_of(lane_ranges);
     for ((row, offsets), refills) in rows.iter().zip(offsets).zip(refills) {
         let mut refilled = 0;
-        unrolled!([7, 6, 5, 4, 3, 2, 1, 0], |vector| {
+        unrolled!(VECTORS, [7, 6, 5, 4, 3, 2, 1, 0], |vector| {
             let entry = gather(&row.as_chunks().0[vector], |symbol| entries[usize::from(symbol)]);
             let unit = _mm256_srli_epi32::<12>(ranges[vector]);
             store(&mut offsets[WIDTH * vector..], _mm256_mullo_epi32(unit, _mm256_srli_epi32::<16>(entry)));
@@ -136,7 +136,7 @@ pub fn decode(decoder: &mut LaneDecoder, slots: &Slots, rows: &mut [[u8; LANES]]
     let look_up = |found: &[u32; WIDTH]| gather(found, |slot| unsafe { *slots.get_unchecked(slot as usize) });
     let mut entries = [look_up(&found[VECTORS - 1]); VECTORS];
     for row in rows {
-        unrolled!([7, 6, 5, 4, 3, 2, 1, 0], |vector| {
+        unrolled!(VECTORS, [7, 6, 5, 4, 3, 2, 1, 0], |vector| {
             if vector.is_multiple_of(4) {
                 store(&mut row[WIDTH * vector..], symbols_of(&entries[vector..]));
             }

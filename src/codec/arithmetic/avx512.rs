@@ -102,6 +102,7 @@ pub fn decode(decoder: &mut LaneDecoder, slots: &Slots, rows: &mut [[u8; LANES]]
     let (mut ranges, mut codes) = (load_lanes(&decoder.ranges), load_lanes(&decoder.codes));
     let (bytes, mut unread) = (decoder.bytes, decoder.unread);
     let mut found: [_; VECTORS] = std::array::from_fn(|vector| slots_of(codes[vector], ranges[vector]));
+    // Kept in memory, from where `gather` reads single slots.
     let found = std::hint::black_box(&mut found);
     // SAFETY: a slot is at most the last, and is lowered only if its product is positive.
     let entry_at = |slot: u32| unsafe { *slots.get_unchecked(slot as usize) };
@@ -110,7 +111,7 @@ pub fn decode(decoder: &mut LaneDecoder, slots: &Slots, rows: &mut [[u8; LANES]]
     };
     let mut entry = look_up(&found[VECTORS - 1]);
     for row in rows {
-        unrolled!([3, 2, 1, 0], |vector| {
+        unrolled!(VECTORS, [3, 2, 1, 0], |vector| {
             let (next, earlier) = ((vector + VECTORS - 1) % VECTORS, (vector + 1) % VECTORS);
             let upcoming = look_up(&found[next]);
             found[earlier] = slots_of(codes[earlier], ranges[earlier]);

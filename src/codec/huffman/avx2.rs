@@ -9,7 +9,7 @@ use std::arch::x86_64::*;
 use super::table::ByteCode;
 use super::{MAX_LENGTH, ROUND, SYMBOLS_PER_LANE};
 use crate::bits::lanes::{LANES, LaneWriter, Lanes, WINDOW_BYTES};
-use crate::bits::vector::{load, store, table_of};
+use crate::bits::vector::{load, store, table_of, unrolled};
 use crate::error::{Corrupt, Decoded};
 
 const HALF: usize = LANES / 2;
@@ -139,18 +139,6 @@ fn arranged(lanes: &Lanes) -> [u64; LANES] {
     windows
 }
 
-/// Calls a macro with each row of a round, so that the number of planes in use is a constant.
-macro_rules! each_row {
-    ($step:ident) => {
-        const { assert!(SYMBOLS_PER_LANE == 5) };
-        $step!(0);
-        $step!(1);
-        $step!(2);
-        $step!(3);
-        $step!(4);
-    };
-}
-
 #[target_feature(enable = "avx2")]
 pub fn encode(rounds: &[[u8; ROUND]], code: &ByteCode, writer: &mut LaneWriter) {
     let used_bytes = code.lengths.iter().rposition(|&length| length > 0).map_or(0, |last| last + 1);
@@ -169,25 +157,19 @@ pub fn encode(rounds: &[[u8; ROUND]], code: &ByteCode, writer: &mut LaneWriter) 
             let (codewords, lengths) = (codewords.lookup(&symbols), lengths.lookup(&symbols));
             // Least significant plane first.
             let (mut planes, mut total) = ([[zero; 4]; 2], zero);
-            macro_rules! append {
-                ($row:literal) => {
-                    total = _mm256_add_epi8(total, lengths[$row]);
-                    let widened = [
-                        _mm256_unpacklo_epi8(codewords[$row], zero),
-                        _mm256_unpackhi_epi8(codewords[$row], zero),
-                    ];
-                    let power = powers.of(lengths[$row]);
-                    for group in 0..2 {
-                        let planes = &mut planes[group];
-                        for plane in (1..(($row + 1) * MAX_LENGTH as usize).div_ceil(16)).rev() {
-                            planes[plane] = funnel(planes[plane], planes[plane - 1], power[group]);
-                        }
-                        planes[0] =
-                            _mm256_or_si256(_mm256_mullo_epi16(planes[0], power[group]), widened[group]);
+            unrolled!(SYMBOLS_PER_LANE, [0, 1, 2, 3, 4], |row| {
+                total = _mm256_add_epi8(total, lengths[row]);
+                let widened =
+                    [_mm256_unpacklo_epi8(codewords[row], zero), _mm256_unpackhi_epi8(codewords[row], zero)];
+                let power = powers.of(lengths[row]);
+                for group in 0..2 {
+                    let planes = &mut planes[group];
+                    for plane in (1..((row + 1) * MAX_LENGTH as usize).div_ceil(16)).rev() {
+                        planes[plane] = funnel(planes[plane], planes[plane - 1], power[group]);
                     }
-                };
-            }
-            each_row!(append);
+                    planes[0] = _mm256_or_si256(_mm256_mullo_epi16(planes[0], power[group]), widened[group]);
+                }
+            });
             let shortfall = _mm256_sub_epi8(load(&writer.lanes.used[half * HALF..]), total);
             let used = _mm256_and_si256(shortfall, _mm256_set1_epi8(7));
             let refills = _mm256_sub_epi8(used, shortfall);
@@ -293,26 +275,23 @@ pub fn decode(
             // Least significant plane first.
             let mut planes = [riffle(riffle(riffle(unspent[0]))), riffle(riffle(riffle(unspent[1])))];
             let mut ranks = [zero; SYMBOLS_PER_LANE];
-            macro_rules! take {
-                ($row:literal) => {
-                    let lengths = classifier.lengths(planes[0][3], planes[1][3]);
-                    let power = powers.of(lengths);
-                    let codewords = _mm256_packus_epi16(
-                        high_product(planes[0][3], power[0]),
-                        high_product(planes[1][3], power[1]),
-                    );
-                    ranks[$row] =
-                        _mm256_add_epi8(codewords, _mm256_shuffle_epi8(classifier.rank_offsets, lengths));
-                    used = _mm256_add_epi8(used, lengths);
-                    for group in 0..2 {
-                        for plane in (4 - ((4 - $row) * MAX_LENGTH as usize).div_ceil(16)..4).rev() {
-                            planes[group][plane] =
-                                funnel(planes[group][plane], planes[group][plane - 1], power[group]);
-                        }
+            unrolled!(SYMBOLS_PER_LANE, [0, 1, 2, 3, 4], |row| {
+                let lengths = classifier.lengths(planes[0][3], planes[1][3]);
+                let power = powers.of(lengths);
+                let codewords = _mm256_packus_epi16(
+                    high_product(planes[0][3], power[0]),
+                    high_product(planes[1][3], power[1]),
+                );
+                ranks[row] =
+                    _mm256_add_epi8(codewords, _mm256_shuffle_epi8(classifier.rank_offsets, lengths));
+                used = _mm256_add_epi8(used, lengths);
+                for group in 0..2 {
+                    for plane in (4 - ((4 - row) * MAX_LENGTH as usize).div_ceil(16)..4).rev() {
+                        planes[group][plane] =
+                            funnel(planes[group][plane], planes[group][plane - 1], power[group]);
                     }
-                };
-            }
-            each_row!(take);
+                }
+            });
             store(&mut lanes.used[half * HALF..], _mm256_and_si256(used, _mm256_set1_epi8(7)));
 
             let refills = _mm256_and_si256(used, _mm256_set1_epi8(56));

@@ -174,6 +174,7 @@ pub fn decode(
 
     let mut windows: [__m512i; 8] = std::array::from_fn(|vector| load(&lanes.windows[8 * vector..]));
     let mut used: __m512i = load(&lanes.used);
+    let zero = _mm512_setzero_si512();
 
     for round in rounds {
         for line in 0..SYMBOLS_PER_LANE {
@@ -181,7 +182,7 @@ pub fn decode(
             prefetch(bytes, unread.wrapping_sub(FETCH_AHEAD + 64 * line));
         }
         // Most significant plane first.
-        let mut planes = [[_mm512_setzero_si512(); 4]; 2];
+        let mut planes = [[zero; 4]; 2];
         for ((planes, windows), widen) in planes.iter_mut().zip(windows.as_chunks::<4>().0).zip(widen) {
             for (pair, select) in plane_pairs.into_iter().enumerate() {
                 let first = _mm512_permutex2var_epi8(windows[0], select, windows[1]);
@@ -191,7 +192,7 @@ pub fn decode(
             }
             spend(planes, _mm512_permutexvar_epi8(widen, used));
         }
-        let mut rows = [([_mm512_setzero_si512(); 2], used); SYMBOLS_PER_LANE];
+        let mut rows = [([zero; 2], zero); SYMBOLS_PER_LANE];
         for (codewords, length) in &mut rows {
             let lengths = [classifier.lengths(planes[0][0]), classifier.lengths(planes[1][0])];
             for ((planes, length), codeword) in planes.iter_mut().zip(lengths).zip(codewords) {
