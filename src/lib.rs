@@ -11,43 +11,51 @@
 
 mod bits;
 mod bounded;
-
 mod codec;
+mod coding;
 mod container;
+mod detect;
 mod error;
 mod foreign;
 mod model;
 mod options;
+mod plan;
 mod report;
+mod shape;
+mod simd;
+mod split;
 #[cfg(test)]
 mod testing;
 
 pub mod theory;
 
+pub use coding::{Method, Model};
 pub use container::{Decoder, Encoder};
 pub use error::Error;
-pub use model::sample::SampleType;
-pub use model::{Method, Model};
 pub use options::{Options, compress, decompress};
+pub use shape::sample::SampleType;
 
 /// What the `wring` binary, the benchmarks and the fuzz targets need. Not part of the interface: it can
 /// change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::bits::cpu::{CAP_VARIABLE, InstructionSet};
     pub use crate::bounded::Bounded;
     pub use crate::codec::adaptive_huffman::Algorithm;
     pub use crate::codec::golomb::Divisor;
     pub use crate::codec::huffman::Group;
     pub use crate::codec::lzw::MaxWidth;
+    pub use crate::codec::method::RiceSettings;
     pub use crate::codec::rice::{BlockSamples, IntervalBlocks, IntervalEnd, OptionSet, SampleBits};
     pub use crate::codec::tunstall::CodeBits;
+    pub use crate::coding::{Coding, Encoding, MAX_DECODING_MEMORY};
     pub use crate::container::{
         ByteRange, Catalog, Entry, Loss, Resources, Salvage, Source, Window, extract_from_file,
         extract_from_stream, recover,
     };
     pub use crate::foreign::{Format, Recipe};
-    pub use crate::model::sample::{Channels, Width};
-    pub use crate::model::{Coding, Level, MAX_DECODING_MEMORY, Order, RiceSettings, Settings};
+    pub use crate::model::general::ppm::Order;
+    pub use crate::plan::{Level, Settings};
     pub use crate::report::{Analysis, Coverage, Document, Escaped, RoundTrip, explain};
+    pub use crate::shape::sample::{Channels, Width};
+    pub use crate::simd::cpu::{CAP_VARIABLE, InstructionSet};
 }

@@ -4,10 +4,11 @@ use std::io::Write;
 use std::num::NonZero;
 
 use crate::bounded::Bounded;
+use crate::coding::{Method, Model};
 use crate::container::{self, Encoder, Resources};
 use crate::error::{Error, Result};
-use crate::model::sample::SampleType;
-use crate::model::{Method, Model, Settings};
+use crate::plan::Settings;
+use crate::shape::sample::SampleType;
 
 /// How to compress. Whatever is not set, wring chooses, as the command does.
 ///

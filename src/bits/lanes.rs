@@ -7,9 +7,9 @@
 //! The writer undoes the reader's steps, last round first, and so the reader walks the bytes backwards.
 //! Whatever the windows hold after the last round would be wasted; callers put data of their own there.
 
-use super::cpu::scalar;
 use super::{BitReader, BitWriter, Msb, low_bits};
 use crate::error::{Corrupt, Decoded};
+use crate::simd::cpu::scalar;
 
 pub const LANES: usize = 64;
 /// The bytes that all windows hold together.

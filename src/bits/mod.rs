@@ -1,24 +1,14 @@
-//! The bit reader and writer that every codec uses, integer codes, and CPU detection.
+//! The bit reader and writer that every codec uses, and integer codes. Fixed by the format.
 
 pub mod bytes;
-pub mod cpu;
-pub mod fields;
 pub mod integer;
 pub mod lanes;
-pub mod memory;
-pub mod presence;
 mod reader;
 mod runs;
-mod selection;
-pub mod shorts;
-pub mod sums;
-#[cfg(target_arch = "x86_64")]
-pub mod vector;
 mod writer;
 
 pub use reader::BitReader;
 pub use runs::Unary;
-pub use selection::BitMover;
 pub use writer::BitWriter;
 
 /// Which end of a byte is filled first.

@@ -1,8 +1,9 @@
 //! Many fields of one kind at once, several to a machine word. Golomb and Rice coding group their
 //! quotients and their remainders so that both can go through here.
 
-use super::{BitReader, BitWriter, MAX_FIELD_BITS, fields, low_bits};
+use super::{BitReader, BitWriter, MAX_FIELD_BITS, low_bits};
 use crate::error::Decoded;
+use crate::simd::fields;
 
 /// How a unary code spells its value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -77,7 +77,7 @@ proptest! {
             prop_assert_eq!(back, values);
             if width < 32 {
                 let limit = limit & low_bits(width) as u32;
-                let below = super::fields::below(&values, limit);
+                let below = crate::simd::fields::below(&values, limit);
                 prop_assert!((0..32).all(|index| (below >> index & 1 == 1) == (values[index] < limit)));
             }
         }

@@ -5,11 +5,13 @@
 //! length of another.
 
 use crate::bits::bytes::{ByteReader, write_varint};
-use crate::bits::cpu::accelerated;
 use crate::bits::integer::TruncatedBinary;
-use crate::bits::{BitMover, BitReader, BitWriter, Unary, fields, low_bits};
+use crate::bits::{BitReader, BitWriter, Unary, low_bits};
 use crate::bounded::Bounded;
 use crate::error::{Corrupt, Decoded, require};
+use crate::simd::cpu::accelerated;
+use crate::simd::fields;
+use crate::simd::selection::BitMover;
 
 /// The parameter `m`.
 pub type Divisor = Bounded<1, { 1 << 30 }>;

@@ -1,6 +1,6 @@
 //! Cuts input into stretches, each of which pays for a table of its own.
 
-use crate::bits::cpu::accelerated;
+use crate::simd::cpu::accelerated;
 use crate::theory::histogram::Histogram;
 
 /// What one entry of a table is taken to cost.
@@ -64,7 +64,7 @@ pub fn split(bytes: &[u8], step: usize) -> Vec<Segment> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bits::cpu::InstructionSet;
+    use crate::simd::cpu::InstructionSet;
     use crate::testing::Noise;
 
     #[test]

@@ -6,9 +6,9 @@ use super::block::Unpacking;
 use super::reader::Walker;
 use super::writer::{FrameWriter, Packing};
 use super::{Buffer, Source};
+use crate::detect::Scanner;
 use crate::error::{Error, Result};
-use crate::model::Settings;
-use crate::model::detect::Scanner;
+use crate::plan::Settings;
 
 /// Compresses what is written to it, on the calling thread.
 ///

@@ -3,8 +3,8 @@
 use super::buffer::{Buffer, check_available};
 use super::pipeline::Demand;
 use crate::bits::bytes::{ByteReader, write_varint};
+use crate::coding::{Coding, MAX_BLOCK_SIZE};
 use crate::error::{Corrupt, Decoded, Error, Result, require};
-use crate::model::{Coding, MAX_BLOCK_SIZE};
 
 /// What a block says about itself. The index repeats it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

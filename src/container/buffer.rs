@@ -2,8 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::bits::memory::{HUGE_PAGE, prefer_huge_pages};
 use crate::error::{Error, Result};
+use crate::simd::memory::{HUGE_PAGE, prefer_huge_pages};
 
 #[derive(Debug, Default)]
 pub struct Buffer {

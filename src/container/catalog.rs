@@ -7,9 +7,9 @@ use super::frame::{self, FOOTER_LENGTH, Footer, Place, Record};
 use super::reader::{Walker, read_record};
 use super::{Buffer, Source};
 use crate::bits::bytes::ByteReader;
+use crate::coding::Coding;
 use crate::error::{Error, Result};
-use crate::model::Coding;
-use crate::model::sample::Layout;
+use crate::shape::sample::Layout;
 
 /// A block, and where it lies in the whole input.
 #[derive(Debug, Clone, Copy)]

@@ -2,8 +2,8 @@
 
 use super::block::{BlockHeader, ParseError};
 use crate::bits::bytes::{ByteReader, write_varint};
+use crate::coding::Coding;
 use crate::error::{Corrupt, Error, Result, require};
-use crate::model::Coding;
 
 /// Every mark starts with these three bytes. The first never occurs in UTF-8.
 pub const MARK_PREFIX: [u8; 3] = [0xF7, b'w', b'r'];

@@ -5,9 +5,9 @@ use std::io::Cursor;
 use super::reader::Walker;
 use super::writer::{FrameWriter, Packing};
 use super::{Resources, Source};
+use crate::detect::Scanner;
 use crate::error::{Error, Result};
-use crate::model::Settings;
-use crate::model::detect::Scanner;
+use crate::plan::Settings;
 
 /// Replaces the contents of `out`.
 pub fn compress_slice(

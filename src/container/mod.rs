@@ -1,4 +1,4 @@
-//! The `.wr` container: frames of independent, checksummed blocks. `docs/format.md` defines it.
+//! The `.wr` container: frames of independent, checksummed blocks. Its bytes are fixed by the format.
 
 mod adapters;
 mod block;

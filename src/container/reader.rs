@@ -6,8 +6,8 @@ use super::block::{BlockHeader, ParseError, Unpacking};
 use super::frame::{self, FOOTER_LENGTH, Footer, MAGIC, MAX_RECORD_LENGTH, Place, Record};
 use super::{Entry, Source};
 use crate::bits::bytes::ByteReader;
+use crate::coding::Coding;
 use crate::error::{Corrupt, Error, Result, require};
-use crate::model::Coding;
 
 /// Reads one header or mark with `parse`, which is told its position, and consumes it.
 pub fn read_record<T>(

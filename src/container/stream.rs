@@ -7,9 +7,9 @@ use super::pipeline::{self, Demand, Resources};
 use super::reader::Walker;
 use super::writer::{FrameWriter, Packing};
 use super::{Buffer, Entry, Source};
+use crate::detect::Scanner;
 use crate::error::{Error, Result};
-use crate::model::Settings;
-use crate::model::detect::Scanner;
+use crate::plan::Settings;
 
 /// Writes one frame that holds the rest of `source`. The settings must be valid.
 pub fn compress(

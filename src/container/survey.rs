@@ -9,8 +9,8 @@ use std::io::{Read, Seek};
 use super::frame::{self, FOOTER_LENGTH, HEADER_LENGTH, MARK_PREFIX, Place, Record};
 use super::reader::read_record;
 use super::{Entry, Source};
+use crate::coding::{Coding, MAX_BLOCK_SIZE};
 use crate::error::Result;
-use crate::model::{Coding, MAX_BLOCK_SIZE};
 
 /// How much is passed over when a read fails.
 const SECTOR: u64 = 4096;

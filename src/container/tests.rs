@@ -4,8 +4,9 @@ use std::num::NonZero;
 use proptest::prelude::*;
 
 use super::*;
+use crate::coding::{Coding, Method, Model};
 use crate::error::{Error, Result};
-use crate::model::{Coding, Method, Model, Settings};
+use crate::plan::Settings;
 use crate::testing::{Noise, seeded};
 
 const BLOCK: usize = 1000;

@@ -5,9 +5,10 @@ use std::io::Write;
 use super::block::BlockHeader;
 use super::buffer::check_available;
 use super::frame::{Footer, Place, Record, write_header};
+use crate::coding::Coding;
+use crate::detect::{Piece, Scanner};
 use crate::error::{Error, Result};
-use crate::model::detect::{Piece, Scanner};
-use crate::model::{Block, Coding, Settings};
+use crate::plan::{Block, Settings};
 
 /// Anything shorter is gathered with its neighbours into one write.
 const DIRECT_WRITE: usize = 16 << 10;
@@ -32,7 +33,7 @@ impl Packing {
 
     pub fn encode(&mut self, chunk: &[u8], settings: &Settings) -> Result<()> {
         settings.check_samples(chunk, self.offset)?;
-        check_available(settings.usual_plan().memory(chunk.len()))?;
+        check_available(settings.usual_encoding().memory(chunk.len()))?;
         self.coded.clear();
         let blocks = settings.encode_chunk(chunk, &self.pieces, &mut self.coded);
         let header = |block: &Block| {
@@ -62,7 +63,7 @@ pub struct FrameWriter<W> {
 impl<W: Write> FrameWriter<W> {
     pub fn new(out: W, settings: &Settings) -> Self {
         let mut pending = Vec::new();
-        write_header(settings.usual_plan().coding(), &mut pending);
+        write_header(settings.usual_encoding().coding(), &mut pending);
         Self { out, pending, place: Place::FIRST, blocks: 0, index: Vec::new() }
     }
 

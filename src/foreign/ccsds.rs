@@ -3,10 +3,12 @@
 use std::io::{Read, Write};
 
 use crate::bits::{BitReader, BitWriter, low_bits, top_bits};
+use crate::codec::method::RiceSettings;
 use crate::codec::rice::{self, BlockSamples, IntervalBlocks, Parameters, Preprocessing};
+use crate::coding::Model;
 use crate::container::{Buffer, Source};
 use crate::error::{Corrupt, Error, Result};
-use crate::model::{Model, RiceSettings, Settings};
+use crate::plan::Settings;
 
 /// About how many samples are coded between reads and writes.
 const BATCH: usize = 1 << 16;

@@ -7,7 +7,7 @@ use crate::codec::lzw::{self, ClearWhen, Code256, Ending, Expander, MaxWidth, St
 use crate::container::pipeline::{self, Demand};
 use crate::container::{Buffer, Resources, Source};
 use crate::error::{Corrupt, Error, Result, require};
-use crate::model::Settings;
+use crate::plan::Settings;
 
 pub const MAGIC: [u8; 2] = [0x1F, 0x9D];
 const WIDTH_MASK: u8 = 0x1F;

@@ -7,7 +7,7 @@ use flate2::write::GzEncoder;
 
 use crate::container::Source;
 use crate::error::{Corrupt, Error, Result};
-use crate::model::Level;
+use crate::plan::Level;
 
 pub const MAGIC: [u8; 2] = [0x1F, 0x8B];
 const STEP: usize = 1 << 17;

@@ -1,4 +1,5 @@
-//! Other people's formats, on the same codecs as our own, and one way in to all formats.
+//! Other people's formats, on the same codecs as our own, and one way in to all formats. Their own
+//! standards fix them.
 
 mod ccsds;
 mod dot_z;
@@ -6,9 +7,10 @@ mod gzip;
 
 use std::io::{Read, Write};
 
+use crate::coding::{Method, Model};
 use crate::container::{self, Resources, Source};
 use crate::error::{Error, Result};
-use crate::model::{Method, Model, Settings};
+use crate::plan::Settings;
 
 /// A kind of compressed file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]

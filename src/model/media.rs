@@ -1,9 +1,8 @@
 //! What the linear and image models share: samples between a few bytes of something else.
 
-use super::Plan;
-use super::sample::Layout;
 use crate::bits::bytes::{ByteReader, write_varint};
 use crate::error::Decoded;
+use crate::shape::sample::Layout;
 
 /// Bytes at each end of a block that are not samples, such as a file's header. They are stored.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -13,9 +12,15 @@ pub struct Margins {
 }
 
 /// Writes the layout and the margins, and returns the samples: a whole number of `unit` bytes.
-pub fn begin<'a>(bytes: &'a [u8], plan: &Plan, layout: Layout, unit: usize, out: &mut Vec<u8>) -> &'a [u8] {
-    let (lead, rest) = bytes.split_at(plan.margins.lead);
-    let (samples, trail) = rest.split_at((rest.len() - plan.margins.trail) / unit * unit);
+pub fn begin<'a>(
+    bytes: &'a [u8],
+    margins: Margins,
+    layout: Layout,
+    unit: usize,
+    out: &mut Vec<u8>,
+) -> &'a [u8] {
+    let (lead, rest) = bytes.split_at(margins.lead);
+    let (samples, trail) = rest.split_at((rest.len() - margins.trail) / unit * unit);
     layout.write(out);
     for margin in [lead, trail] {
         write_varint(out, margin.len() as u64);

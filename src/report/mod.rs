@@ -1,4 +1,5 @@
-//! Showing the working: measurements and explanations as data, and their renderings.
+//! Showing the working: measurements and explanations as data, and their renderings. Free to change, but for
+//! the JSON keys.
 
 mod analysis;
 mod document;

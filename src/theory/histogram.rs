@@ -3,8 +3,8 @@
 use std::ops::{AddAssign, Index};
 
 use super::information::fast_log2;
-use crate::bits::cpu::accelerated;
-use crate::bits::presence::find_strangers;
+use crate::simd::cpu::accelerated;
+use crate::simd::presence::find_strangers;
 
 /// With one table, a run of equal bytes would wait on its own last store.
 const TABLES: usize = 8;

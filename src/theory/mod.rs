@@ -1,4 +1,4 @@
-//! Entropy and the construction of codes.
+//! Entropy and the construction of codes. Public, and fixed by the format where a decoder builds a code.
 
 pub(crate) mod canonical;
 pub(crate) mod decodability;

@@ -39,7 +39,7 @@ fn kernels_stay_in_bounds_on_good_and_damaged_streams() {
     let (from, to, mut noise) = (guarded(), guarded(), Noise::new(1));
     for (method, model) in Coding::pairs() {
         let settings = Settings::named(method, model);
-        let plan = settings.usual_plan();
+        let plan = settings.usual_encoding();
         // The lengths at which lanes begin matter only to the methods that have them.
         let has_lanes = matches!(plan.coding().ids(), [1 | 3, 0 | 6]);
         for length in if has_lanes { &[1, 33, 700, 8960, 32_768, 40_001][..] } else { &[1, 33, 700] } {

@@ -5,9 +5,9 @@ mod tree;
 pub use tree::{Algorithm, Node, Position, Tree};
 
 use crate::bits::bytes::ByteReader;
-use crate::bits::cpu::accelerated;
 use crate::bits::{BitReader, BitWriter};
 use crate::error::{Corrupt, Decoded};
+use crate::simd::cpu::accelerated;
 
 /// How many symbols are decoded between checks that input remains.
 const CHECK_INTERVAL: usize = 4096;

@@ -3,9 +3,9 @@
 use std::arch::x86_64::*;
 
 use super::lanes::{LANES, LaneDecoder, Slots};
-use crate::bits::vector::{gather, load, store, unrolled};
 use crate::codec::frequencies::TOTAL;
 use crate::error::{Corrupt, Decoded};
+use crate::simd::x86::{gather, load, store, unrolled};
 
 const WIDTH: usize = 8;
 const VECTORS: usize = LANES / WIDTH;

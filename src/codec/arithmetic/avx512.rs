@@ -3,9 +3,9 @@
 use std::arch::x86_64::*;
 
 use super::lanes::{LANES, LaneDecoder, MIN_RANGE, Slots};
-use crate::bits::vector::{ByteTable, bytes_from, gather, load, store, unrolled};
 use crate::codec::frequencies::TOTAL;
 use crate::error::{Corrupt, Decoded};
+use crate::simd::x86::{ByteTable, bytes_from, gather, load, store, unrolled};
 
 const WIDTH: usize = 16;
 const VECTORS: usize = LANES / WIDTH;

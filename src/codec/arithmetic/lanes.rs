@@ -9,10 +9,10 @@ use std::hint::select_unpredictable;
 
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
-#[cfg(target_arch = "x86_64")]
-use crate::bits::cpu::InstructionSet;
 use crate::codec::frequencies::{Frequencies, PRECISION, TOTAL};
 use crate::error::{Corrupt, Decoded};
+#[cfg(target_arch = "x86_64")]
+use crate::simd::cpu::InstructionSet;
 
 pub const LANES: usize = 64;
 /// A range below this takes in another word.

@@ -5,8 +5,8 @@
 
 use std::hint::select_unpredictable;
 
-use crate::bits::memory::bytes_at;
 use crate::error::{Corrupt, Decoded};
+use crate::simd::memory::bytes_at;
 
 const MIN_RANGE: u64 = 1 << 32;
 /// The probability of a single bit is given in this many bits.

@@ -9,8 +9,8 @@ use std::arch::x86_64::*;
 use super::table::ByteCode;
 use super::{MAX_LENGTH, ROUND, SYMBOLS_PER_LANE};
 use crate::bits::lanes::{LANES, LaneWriter, Lanes, WINDOW_BYTES};
-use crate::bits::vector::{load, store, table_of, unrolled};
 use crate::error::{Corrupt, Decoded};
+use crate::simd::x86::{load, store, table_of, unrolled};
 
 const HALF: usize = LANES / 2;
 const VECTORS: usize = HALF / 4;

@@ -9,9 +9,9 @@ use std::arch::x86_64::*;
 use super::table::ByteCode;
 use super::{MAX_LENGTH, ROUND, SYMBOLS_PER_LANE};
 use crate::bits::lanes::{LANES, LaneWriter, Lanes, WINDOW_BYTES};
-use crate::bits::memory::prefetch;
-use crate::bits::vector::{ByteTable, bytes_from, load, store};
 use crate::error::{Corrupt, Decoded};
+use crate::simd::memory::prefetch;
+use crate::simd::x86::{ByteTable, bytes_from, load, store};
 
 /// Output and input are fetched this many bytes early.
 const FETCH_AHEAD: usize = 2048;

@@ -2,11 +2,11 @@
 
 use super::table::ByteCode;
 use super::{ROUND, SYMBOLS_PER_LANE};
-#[cfg(target_arch = "x86_64")]
-use crate::bits::cpu::InstructionSet;
-use crate::bits::cpu::scalar;
 use crate::bits::lanes::{LANES, LaneReader, LaneWriter};
 use crate::error::Decoded;
+#[cfg(target_arch = "x86_64")]
+use crate::simd::cpu::InstructionSet;
+use crate::simd::cpu::scalar;
 
 pub fn encode(rounds: &[[u8; ROUND]], code: &ByteCode, lanes: &mut LaneWriter) {
     #[cfg(target_arch = "x86_64")]

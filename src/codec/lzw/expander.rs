@@ -5,9 +5,9 @@
 //! decodes in one megabyte.
 
 use super::{CLEAR, Code256, FIRST_WIDTH, GROUP, MaxWidth};
-use crate::bits::cpu::accelerated;
 use crate::bits::{BitReader, Lsb, low_bits};
 use crate::error::{Corrupt, Decoded, require};
+use crate::simd::cpu::accelerated;
 
 const PIECE: usize = 12;
 

@@ -10,10 +10,10 @@ pub use expander::{Expander, Stop};
 pub use parser::Parser;
 
 use crate::bits::bytes::ByteReader;
-use crate::bits::cpu::accelerated;
 use crate::bits::{BitReader, BitWriter, Lsb, bit_length};
 use crate::bounded::Bounded;
 use crate::error::{Corrupt, Decoded, require};
+use crate::simd::cpu::accelerated;
 
 /// The widest code.
 pub type MaxWidth = Bounded<9, 16>;

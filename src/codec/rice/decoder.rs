@@ -3,9 +3,9 @@
 use super::{
     BlockSamples, IntervalEnd, Parameters, Preprocessing, REST_OF_SEGMENT, SEGMENT_BLOCKS, preprocessor,
 };
-use crate::bits::cpu::accelerated;
 use crate::bits::{BitReader, Unary, low_bits};
 use crate::error::{Decoded, require};
+use crate::simd::cpu::accelerated;
 
 const TOO_LARGE: &str = "a value has more bits than a sample";
 

@@ -3,8 +3,8 @@
 use super::{
     BlockSamples, IntervalEnd, Parameters, Preprocessing, REST_OF_SEGMENT, SEGMENT_BLOCKS, preprocessor,
 };
-use crate::bits::cpu::accelerated;
 use crate::bits::{BitWriter, Unary, bit_length, low_bits};
+use crate::simd::cpu::accelerated;
 
 /// Writes `samples` as whole intervals; only the last of a stream may be short.
 pub fn encode_intervals(samples: &[u32], parameters: &Parameters, writer: &mut BitWriter) {

@@ -5,7 +5,7 @@
 
 use super::{Parameters, Preprocessing};
 use crate::bits::integer::{fold_sign, unfold_sign};
-use crate::bits::sums::add_up_differences;
+use crate::simd::sums::add_up_differences;
 
 /// What to exclusive-or with a sample so that the order of samples is that of unsigned numbers.
 #[inline(always)]

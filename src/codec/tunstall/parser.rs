@@ -2,8 +2,8 @@
 
 use super::STRETCH;
 use super::dictionary::Dictionary;
-use crate::bits::cpu::accelerated;
 use crate::bits::{BitWriter, Lsb};
+use crate::simd::cpu::accelerated;
 
 /// Each step waits for the one before, so this many stretches advance together.
 const TOGETHER: usize = 4;

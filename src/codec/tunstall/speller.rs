@@ -2,9 +2,9 @@
 
 use super::STRETCH;
 use super::dictionary::Dictionary;
-use crate::bits::cpu::{accelerated, scalar};
 use crate::bits::{BitReader, Lsb, MAX_FIELD_BITS, low_bits};
 use crate::error::{Corrupt, Decoded};
+use crate::simd::cpu::{accelerated, scalar};
 
 /// The most bytes that a word holds by itself.
 const SHORT: usize = 7;

@@ -1,9 +1,9 @@
 //! The strong coder for black and white: each pixel is predicted from templates of the pixels near it.
 
-use crate::bits::cpu::accelerated;
 use crate::codec::arithmetic::{BitCoder, Text};
 use crate::error::Decoded;
 use crate::model::mixing::{Counter, Panel, scramble};
+use crate::simd::cpu::accelerated;
 
 const ROWS_ABOVE: usize = 4;
 

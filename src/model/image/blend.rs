@@ -3,10 +3,10 @@
 //! arithmetic coder under a mix of contexts.
 
 use super::raster::{BORDER, Plane, Raster};
-use crate::bits::cpu::accelerated;
 use crate::codec::arithmetic::BitCoder;
 use crate::error::{Decoded, require};
 use crate::model::mixing::{ResidualCoder, log_scale};
+use crate::simd::cpu::accelerated;
 
 /// Predictions carry this many fractional bits.
 const FRACTION: u32 = 4;

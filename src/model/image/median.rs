@@ -4,10 +4,10 @@
 use std::hint::select_unpredictable;
 
 use super::raster::{BORDER, Plane, Raster};
-use crate::bits::cpu::{accelerated, scalar};
 use crate::bits::integer::{fold_sign, unfold_sign};
 use crate::bits::{BitReader, BitWriter, bit_length, low_bits};
 use crate::error::{Decoded, require};
+use crate::simd::cpu::{accelerated, scalar};
 
 /// A quotient this large is an escape, and the value follows whole.
 const ESCAPE: u32 = 24;

@@ -1,5 +1,5 @@
 //! The image model: each sample is predicted from its neighbours above and to the left, and from the
-//! colours already known.
+//! colours already known. Fixed by the format.
 
 mod bilevel;
 mod blend;
@@ -12,18 +12,27 @@ use self::blend::Blender;
 use self::median::Median;
 use self::palette::Palette;
 use self::raster::Raster;
-use super::sample::{Layout, Rows, Width};
-use super::{Level, Method, Plan, media};
+use super::media::{self, Margins};
 use crate::bits::bytes::{ByteReader, write_section};
 use crate::bits::{BitReader, BitWriter};
 use crate::codec::arithmetic::{RangeDecoder, RangeEncoder};
+use crate::codec::method::Method;
 use crate::error::{Decoded, require};
+use crate::shape::sample::{Layout, Rows, Width};
 
 pub const MAX_SAMPLE_BITS: u32 = 16;
 /// Rows hold at most this many samples, which bounds the memory.
 pub const MAX_ROW_SAMPLES: usize = 1 << 20;
 
-pub fn memory(length: usize, _: Level) -> usize {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Parameters {
+    pub layout: Layout,
+    pub margins: Margins,
+    /// Golomb or arithmetic.
+    pub method: Method,
+}
+
+pub fn memory(length: usize) -> usize {
     (12 << 20) + 2 * length + length.min(MAX_ROW_SAMPLES) * 12
 }
 
@@ -37,11 +46,11 @@ fn usable(layout: Layout, length: usize) -> Layout {
     }
 }
 
-pub fn encode(bytes: &[u8], plan: &Plan, out: &mut Vec<u8>) {
-    let layout = usable(plan.layout, bytes.len() - plan.margins.lead - plan.margins.trail);
+pub fn encode(bytes: &[u8], given: &Parameters, out: &mut Vec<u8>) {
+    let layout = usable(given.layout, bytes.len() - given.margins.lead - given.margins.trail);
     let unit = if layout.rows == Rows::Plain { layout.frame_bytes() } else { layout.row_bytes() };
-    let rows = media::begin(bytes, plan, layout, unit, out);
-    match (layout.rows, plan.method) {
+    let rows = media::begin(bytes, given.margins, layout, unit, out);
+    match (layout.rows, given.method) {
         _ if rows.is_empty() => return,
         (Rows::Bilevel, Method::Golomb) => return edges::encode(rows, layout.row_bytes(), out),
         (Rows::Bilevel, _) => {
@@ -53,7 +62,7 @@ pub fn encode(bytes: &[u8], plan: &Plan, out: &mut Vec<u8>) {
     let palette = Palette::of(rows, layout);
     palette.write(out);
     let mut raster = Raster::new(layout, palette);
-    if plan.method == Method::Golomb {
+    if given.method == Method::Golomb {
         let (mut median, mut writer) = (Median::new(&raster), BitWriter::new(out));
         for row in rows.chunks(layout.row_bytes()) {
             raster.load(row);

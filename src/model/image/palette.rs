@@ -3,7 +3,7 @@
 use crate::bits::bytes::ByteReader;
 use crate::bits::{BitReader, BitWriter, Msb};
 use crate::error::{Decoded, require};
-use crate::model::sample::Layout;
+use crate::shape::sample::Layout;
 
 pub struct Palette {
     /// Rising, with the sign bit flipped if the samples have one.

@@ -6,7 +6,7 @@
 use super::palette::Palette;
 
 use crate::error::{Corrupt, Decoded};
-use crate::model::sample::Layout;
+use crate::shape::sample::Layout;
 
 /// Samples on each side of a row, so that every sample has all its neighbours.
 pub const BORDER: usize = 3;

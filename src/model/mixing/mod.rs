@@ -1,4 +1,5 @@
-//! The parts of every model that mixes predictions of single bits. All of it is integer arithmetic.
+//! The parts of every model that mixes predictions of single bits. Fixed by the format, and all of
+//! it integer arithmetic.
 //!
 //! A *chance* is the probability of a one, in 65536ths. A *logit* is ln(p / (1 - p)) in 256ths: the
 //! scale on which predictions add up.

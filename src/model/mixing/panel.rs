@@ -1,8 +1,8 @@
 //! A weighted sum of the logits of a few counters, with weights that follow the gradient of the coding cost.
 
 use super::{Counter, squash};
-use crate::bits::shorts::{self, Shorts};
 use crate::codec::arithmetic::BitCoder;
+use crate::simd::shorts::{self, Shorts};
 
 /// Weights have this many fractional bits.
 const PRECISION: u32 = 14;

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::detect::Scanner;
-use crate::model::{Coding, Glance, Model, Settings};
+use crate::coding::{Coding, Model};
+use crate::detect::Glance;
+use crate::detect::Scanner;
+use crate::plan::Settings;
 
 /// Past this many kinds, layouts are no longer told apart, which bounds the memory.
 const MAX_KINDS: usize = 1000;

@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
+use crate::coding::Method;
 use crate::container::{Encoder, Resources};
 use crate::error::{Error, Result};
 use crate::foreign::Recipe;
-use crate::model::{Level, Method, Settings};
+use crate::plan::{Level, Settings};
 use crate::report::RoundTrip;
 
 const LEVELS: [u32; 6] = [1, 3, 5, 6, 7, 9];

@@ -1,0 +1,96 @@
+//! A coder with all of its choices given.
+
+use super::identifiers::Coding;
+use super::model::Model;
+use crate::codec::method::Method;
+use crate::model::general::{adaptive, bwt, lz77, mix, ppm};
+use crate::model::image;
+use crate::model::media::Margins;
+use crate::model::numeric::{delta, linear, plain, rank, series};
+use crate::split::calls;
+
+/// How one block is to be coded, with nothing left open.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Encoding {
+    Plain(series::Parameters),
+    Delta(series::Parameters),
+    Rank(series::Parameters),
+    Adaptive,
+    Order1,
+    Order2,
+    Lz77(lz77::Search),
+    Bwt,
+    Ppm(ppm::Order),
+    Mix(mix::Breadth),
+    Linear(linear::Parameters),
+    Image(image::Parameters),
+}
+
+impl Encoding {
+    pub fn model(&self) -> Model {
+        match self {
+            Self::Plain(_) => Model::Plain,
+            Self::Delta(_) => Model::Delta,
+            Self::Rank(_) => Model::Rank,
+            Self::Adaptive => Model::Adaptive,
+            Self::Order1 => Model::Order1,
+            Self::Order2 => Model::Order2,
+            Self::Lz77(_) => Model::Lz77,
+            Self::Bwt => Model::Bwt,
+            Self::Ppm(_) => Model::Ppm,
+            Self::Mix(_) => Model::Mix,
+            Self::Linear(_) => Model::Linear,
+            Self::Image(_) => Model::Image,
+        }
+    }
+
+    pub fn method(&self) -> Method {
+        match self {
+            Self::Plain(given) | Self::Delta(given) | Self::Rank(given) => given.method,
+            Self::Linear(given) => given.method,
+            Self::Image(given) => given.method,
+            _ => self.model().default_method(),
+        }
+    }
+
+    pub fn coding(&self) -> Coding {
+        Coding::Coded(self.method(), self.model())
+    }
+
+    /// For the same content with these many more bytes of something else around it.
+    pub fn within(mut self, more: Margins) -> Self {
+        if let Self::Linear(linear::Parameters { margins, .. })
+        | Self::Image(image::Parameters { margins, .. }) = &mut self
+        {
+            *margins = Margins { lead: margins.lead + more.lead, trail: margins.trail + more.trail };
+        }
+        self
+    }
+
+    /// Appends the coded form of `bytes`.
+    pub fn encode(&self, bytes: &[u8], out: &mut Vec<u8>) {
+        match *self {
+            Self::Plain(given) => plain::encode(bytes, &given, out),
+            Self::Delta(given) => delta::encode(bytes, &given, out),
+            Self::Rank(given) => rank::encode(bytes, &given, out),
+            Self::Adaptive => adaptive::encode::<0>(bytes, out),
+            Self::Order1 => adaptive::encode::<1>(bytes, out),
+            Self::Order2 => adaptive::encode::<2>(bytes, out),
+            Self::Lz77(search) => lz77::encode(&calls::filter(bytes, out), search, out),
+            Self::Bwt => bwt::encode(&calls::filter(bytes, out), out),
+            Self::Ppm(order) => ppm::encode(&calls::filter(bytes, out), order, out),
+            Self::Mix(breadth) => mix::encode(&calls::filter(bytes, out), breadth, out),
+            Self::Linear(given) => linear::encode(bytes, &given, out),
+            Self::Image(given) => image::encode(bytes, &given, out),
+        }
+    }
+
+    /// The working memory for a block of `length` bytes, without the block itself.
+    pub fn memory(&self, length: usize) -> usize {
+        match *self {
+            Self::Lz77(search) => lz77::memory(length, search),
+            Self::Mix(breadth) => mix::memory(length, breadth),
+            _ => self.coding().memory(length),
+        }
+    }
+}

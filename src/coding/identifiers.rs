@@ -1,0 +1,90 @@
+//! How a block holds its bytes, and the two bytes that say so.
+
+use super::model::Model;
+use crate::bits::bytes::ByteReader;
+use crate::codec::method::Method;
+use crate::error::{Corrupt, Decoded, Error, Result, require};
+use crate::shape::sample::Layout;
+
+/// No block takes more memory than this to decode, its buffers included.
+pub const MAX_DECODING_MEMORY: usize = 900 << 20;
+/// The most original bytes in a block. Decoders refuse a larger claim before they allocate.
+pub const MAX_BLOCK_SIZE: usize = 64 << 20;
+
+/// How a block holds its bytes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Coding {
+    #[default]
+    Stored,
+    /// A pair that works together.
+    Coded(Method, Model),
+}
+
+impl Coding {
+    /// Every pair of a method and a model that works.
+    pub fn pairs() -> impl Iterator<Item = (Method, Model)> {
+        Method::all()
+            .flat_map(|method| Model::all().map(move |model| (method, model)))
+            .filter(|&(method, model)| model.works_with(method))
+    }
+
+    pub fn ids(self) -> [u8; 2] {
+        match self {
+            Self::Stored => [0, 0],
+            Self::Coded(method, model) => [method as u8, model as u8],
+        }
+    }
+
+    /// `offset` is where the identifiers were found.
+    pub fn from_ids(ids: [u8; 2], offset: u64) -> Result<Self> {
+        if ids == Self::Stored.ids() {
+            return Ok(Self::Stored);
+        }
+        let unknown = |what, id| Error::NeedsNewerVersion { what, id, offset };
+        let method =
+            Method::all().find(|&method| method as u8 == ids[0]).ok_or_else(|| unknown("method", ids[0]))?;
+        let model = Model::all().find(|&model| model as u8 == ids[1] && model.works_with(method));
+        Ok(Self::Coded(method, model.ok_or_else(|| unknown("model", ids[1]))?))
+    }
+
+    pub fn method_name(self) -> &'static str {
+        match self {
+            Self::Stored => "stored",
+            Self::Coded(method, _) => method.name(),
+        }
+    }
+
+    pub fn model_name(self) -> &'static str {
+        match self {
+            Self::Stored => Model::Plain.name(),
+            Self::Coded(_, model) => model.name(),
+        }
+    }
+
+    /// The working memory to decode a block of `length` bytes.
+    pub fn memory(self, length: usize) -> usize {
+        match self {
+            Self::Stored => 0,
+            Self::Coded(_, model) => (model.row().memory)(length),
+        }
+    }
+
+    /// Fills `original`, which has the length that the block states.
+    pub fn decode(self, coded: &[u8], original: &mut [u8]) -> Decoded {
+        match self {
+            Self::Stored => {
+                require(coded.len() == original.len(), Corrupt::ENDS_EARLY.0)?;
+                original.copy_from_slice(coded);
+                Ok(())
+            }
+            Self::Coded(method, model) => (model.row().decode)(method, coded, original),
+        }
+    }
+
+    /// What a block takes its bytes to be, from the start of its coded form; none for plain bytes.
+    pub fn layout(self, coded: &[u8]) -> Option<Layout> {
+        let Self::Coded(_, model) = self else { return None };
+        let layout = Layout::read(&mut ByteReader::new(coded)).ok()?;
+        (model.takes_samples() && layout != Layout::BYTES).then_some(layout)
+    }
+}

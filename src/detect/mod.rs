@@ -1,0 +1,13 @@
+//! Finds out what input holds, from its bytes alone. Free to change: a wrong answer costs size, never data.
+
+pub mod estimate;
+mod formats;
+mod inference;
+mod scanner;
+
+pub use estimate::Glance;
+pub use inference::{Guess, Hints, infer};
+pub use scanner::{Piece, Scanner};
+
+#[cfg(test)]
+mod tests;

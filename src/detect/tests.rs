@@ -1,0 +1,94 @@
+use super::formats::describe;
+use super::*;
+use crate::shape::sample::SampleType;
+use crate::testing::Noise;
+
+fn described(header: &[u8]) -> (String, usize, Option<u64>) {
+    let layout = describe(header).map(|found| found.layout);
+    assert!(
+        (0..header.len())
+            .filter_map(|length| describe(&header[..length]))
+            .all(|cut| cut.layout.channels == layout.unwrap().channels)
+    );
+    let found = describe(header).expect("a known header");
+    (found.layout.to_string(), found.start, found.length)
+}
+
+fn tar_member(contents: &[u8]) -> Vec<u8> {
+    let mut member = vec![0; 512];
+    member[124..135].copy_from_slice(format!("{:011o}", contents.len()).as_bytes());
+    let checksum = member.iter().map(|&byte| u32::from(byte)).sum::<u32>() + 8 * 32;
+    member[148..154].copy_from_slice(format!("{checksum:06o}").as_bytes());
+    member.extend(contents);
+    member.resize(member.len().next_multiple_of(512), 0);
+    member
+}
+
+#[test]
+fn headers_give_the_layout_and_the_place_of_the_samples() {
+    let wav = b"RIFF\0\0\0\0WAVEnote\x01\0\0\0xfmt \x10\0\0\0\x01\0\x02\0\0\0\0\0\0\0\0\0\x06\0\x18\0data\xFF\xFF\xFF\xFF";
+    assert_eq!(described(wav), ("i24le, 2 channels".into(), wav.len(), None));
+    let aiff = b"FORM\0\0\0\0AIFFCOMM\0\0\0\x12\0\x01\0\0\0\0\0\x100123456789SSND\0\0\0\x6C\0\0\0\0\0\0\0\0";
+    assert_eq!(described(aiff), ("i16be".into(), aiff.len(), Some(100)));
+    assert_eq!(
+        described(b"P6\r\n# 9 9\r\n5 4\r\n1023\r\n"),
+        ("u16be, 3 channels, width 5".into(), 22, Some(120))
+    );
+    assert_eq!(described(b"P4 17 2\n"), ("bilevel, width 24".into(), 8, Some(6)));
+    let bmp = b"BM\0\0\0\0\0\0\0\0\x36\0\0\0\x28\0\0\0\x05\0\0\0\xFE\xFF\xFF\xFF\x01\0\x18\0\0\0\0\0";
+    assert_eq!(described(bmp), ("u8, 3 channels, width 5".into(), 54, Some(32)));
+    let npy = b"\x93NUMPY\x01\0\x3E\0{'descr': '>i2', 'fortran_order': False, 'shape': (9, 70, 3)}\n";
+    assert_eq!(described(npy), ("i16be, 3 channels, width 70".into(), 72, Some(3780)));
+}
+
+#[test]
+fn tar_members_are_followed_across_chunks_of_any_size() {
+    let picture = [&b"P5 100 90 255\n"[..], &Noise::new(1).picture(100, 90, 1)].concat();
+    let archive = [tar_member(&Noise::new(2).prose(700)), tar_member(&picture), vec![0; 1024]].concat();
+    for size in [1000, 1700, 2048, 20_000] {
+        let (mut scanner, mut pieces, mut found) = (Scanner::default(), Vec::new(), 0);
+        for (chunk, start) in archive.chunks(size).zip((0..).step_by(size)) {
+            scanner.scan(chunk, &mut pieces);
+            for piece in pieces.iter().filter(|piece| piece.layout.is_some()) {
+                assert_eq!((start + piece.span.start - 2048 - 14) % 100, 0);
+                found += piece.span.len();
+            }
+        }
+        assert!(found <= 9000 && found + 100 * (9000 / size + 1) > 9000, "{size}: {found}");
+    }
+}
+
+#[test]
+fn raw_samples_give_away_their_type_and_channels() {
+    for name in ["i16le", "i16be", "i24le", "i24be", "i32le", "i32be"] {
+        for channels in [1, 2, 5] {
+            let (sample, mut noise): (SampleType, _) = (name.parse().unwrap(), Noise::new(3));
+            let tracks: Vec<Vec<i32>> = (0..channels).map(|_| noise.signal(9000, 1)).collect();
+            let gain = if sample.bytes() > 2 { 37 } else { 3 };
+            let values: Vec<u32> = (0..9000 * channels)
+                .map(|index| (tracks[index % channels][index / channels] * gain) as u32)
+                .collect();
+            let mut bytes = vec![0; values.len() * sample.bytes()];
+            sample.pack(&values, &mut bytes);
+            let guess = infer(&bytes, Hints::default()).unwrap();
+            assert_eq!(
+                (guess.layout.sample, guess.layout.channels.count(), guess.lead),
+                (sample, channels, 0)
+            );
+        }
+    }
+}
+
+#[test]
+fn raw_pictures_give_away_their_row_length() {
+    for (width, channels, expected) in
+        [(333, 1, "u8, width 333"), (1000, 1, "u8, width 1000"), (200, 3, "u8, 3 channels, width 200")]
+    {
+        let bytes = Noise::new(4).picture(width, 120, channels);
+        let stated = Hints {
+            channels: (channels > 1).then(crate::shape::sample::Channels::of::<3>),
+            ..Hints::default()
+        };
+        assert_eq!(infer(&bytes, stated).unwrap().with_rows(&bytes).layout.to_string(), expected);
+    }
+}

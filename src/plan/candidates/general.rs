@@ -1,0 +1,53 @@
+//! The level's general model, or the one that the user named.
+
+use crate::codec::method::Coder;
+use crate::coding::{Encoding, Model};
+use crate::detect::estimate;
+use crate::model::general::lz77::Search;
+use crate::plan::candidate::{Bid, Candidate, Content, Standing};
+use crate::plan::levels::{self, STRONG};
+use crate::plan::region::Region;
+use crate::plan::thresholds::*;
+use crate::shape::sample::{Layout, Rows};
+
+pub struct General;
+
+impl Candidate for General {
+    fn bid_for_rest(&self, rest: &Region) -> Option<Bid> {
+        let (settings, mut encoding) = (rest.settings, rest.settings.usual_encoding());
+        if settings.model.is_none() && matches!(encoding.method().row().coder, Coder::Integers { .. }) {
+            let costs = estimate::integer_costs(rest.bytes, settings.layout());
+            encoding =
+                settings.encoding(costs.into_iter().min_by_key(|&(_, bits)| bits)?.0, settings.layout());
+        }
+        Some(Bid { encoding, cost: f32::MAX, content: Content::General })
+    }
+
+    fn challenge(&self, block: &Region, standing: &Standing) -> Vec<Encoding> {
+        let (settings, length, mut rivals) = (block.settings, block.bytes.len(), Vec::new());
+        let (is_small, is_strong) = (length < SMALL_BLOCK, settings.level() >= STRONG);
+        match standing.bid.content {
+            Content::Samples { general_cost } => {
+                let share = if is_strong { SAMPLES_BEYOND_STRONG_DOUBT } else { SAMPLES_BEYOND_DOUBT };
+                let is_doubtful = share * general_cost / 8.0 * (length as f32) < standing.size as f32;
+                let is_bilevel = matches!(standing.bid.encoding, Encoding::Image(given) if given.layout.rows == Rows::Bilevel);
+                if is_doubtful || (is_small && !is_bilevel) {
+                    rivals.push(settings.usual_encoding());
+                }
+            }
+            Content::General if is_small => {
+                // The optimal parser learns its prices as it goes, which a short block may be over before.
+                if levels::search(settings.level()) > Search::Lazy {
+                    rivals.push(Encoding::Lz77(Search::Lazy));
+                }
+                if is_strong {
+                    rivals.extend(
+                        [Model::Ppm, Model::Lz77].map(|model| settings.encoding(model, Layout::BYTES)),
+                    );
+                }
+            }
+            Content::General | Content::Noise => {}
+        }
+        rivals
+    }
+}

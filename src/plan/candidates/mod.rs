@@ -1,0 +1,12 @@
+//! The ways to code that the chooser knows of. Free to change.
+
+mod general;
+mod independent;
+mod noise;
+mod samples;
+
+use super::candidate::Candidate;
+
+/// Of equal bids or sizes, the first wins.
+pub const ALL: &[&dyn Candidate] =
+    &[&samples::Samples, &noise::Noise, &general::General, &independent::Independent];

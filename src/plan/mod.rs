@@ -1,0 +1,17 @@
+//! Decides what the user left open: where blocks end, and how each is coded. Free to change: no decision here
+//! shows in the format.
+
+mod candidate;
+mod candidates;
+mod chooser;
+mod levels;
+mod region;
+mod settings;
+mod thresholds;
+
+pub use chooser::Block;
+pub use levels::Level;
+pub use settings::Settings;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,32 @@
+//! Every number by which the chooser and its candidates decide. A *cost* is in bits a byte.
+
+/// A shorter piece gains less from a block of its own than that costs it and its neighbours.
+pub const MIN_PIECE: usize = 8 << 10;
+/// A new block forgets the general data before it, so a piece must be at least this fraction of that.
+pub const MAX_FORGOTTEN: usize = 64;
+/// Fewer bytes than these between a piece and the next block are coded with the piece.
+pub const MAX_MARGIN: usize = 160;
+/// A shorter block is quickly coded in more than one way.
+pub const SMALL_BLOCK: usize = 16 << 10;
+
+/// Bytes that cost more, singly and with matches, look compressed already.
+pub const NOISE_COST: f32 = 7.9;
+/// Setting noise apart saves only time, so it takes this much of it, and this fraction of what is forgotten.
+pub const MIN_NOISE: usize = 256 << 10;
+pub const MAX_FORGOTTEN_FOR_NOISE: usize = 4;
+
+/// Differences between samples earn a trial if they cost at most this many times what a general model does.
+pub const SAMPLES_WORTH_A_TRIAL: f32 = 1.1;
+/// Against that, a general model is never taken to cost more than this: noise has differences too.
+pub const MAX_GENERAL_COST_FOR_TRIAL: f32 = 6.8;
+pub const TRIAL_BYTES: usize = 32 << 10;
+pub const MIN_TRIAL_ROWS: usize = 8;
+/// Samples get a block if their trial costs less than this share of a general model.
+pub const SAMPLES_WIN: f32 = 0.95;
+/// Excerpts flatter neither drawings nor the strong models. So a general model is tried in full, unless the
+/// samples took less than this share of what was expected of it.
+pub const SAMPLES_BEYOND_DOUBT: f32 = 0.85;
+pub const SAMPLES_BEYOND_STRONG_DOUBT: f32 = 0.62;
+
+/// Coding bytes one by one is tried if it promises to save one part in this many.
+pub const PLAIN_MUST_SAVE: usize = 50;

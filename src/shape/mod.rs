@@ -1,0 +1,3 @@
+//! What bytes hold: sample types and how they are arranged. Fixed by the format, which stores them.
+
+pub mod sample;

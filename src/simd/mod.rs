@@ -1,0 +1,12 @@
+//! What the CPU can do, and the vector helpers. Each has a portable twin with the same result, so nothing
+//! here shows in the format.
+
+pub mod cpu;
+pub mod fields;
+pub mod memory;
+pub mod presence;
+pub mod selection;
+pub mod shorts;
+pub mod sums;
+#[cfg(target_arch = "x86_64")]
+pub mod x86;

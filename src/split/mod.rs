@@ -1,0 +1,4 @@
+//! Reversible changes to a block that come before a model. Fixed by the format, but for how an encoder finds
+//! where to apply them.
+
+pub mod calls;
