@@ -2,6 +2,7 @@
 
 use super::model::Model;
 use crate::bits::bytes::ByteReader;
+use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::error::{Corrupt, Decoded, Error, Result, require};
 use crate::shape::sample::Layout;
@@ -11,13 +12,16 @@ pub const MAX_DECODING_MEMORY: usize = 900 << 20;
 /// The most original bytes in a block. Decoders refuse a larger claim before they allocate.
 pub const MAX_BLOCK_SIZE: usize = 64 << 20;
 
+/// The second identifier has the model in its low bits, and the edition above.
+const MODEL_BITS: u32 = 6;
+
 /// How a block holds its bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Coding {
     #[default]
     Stored,
     /// A pair that works together.
-    Coded(Method, Model),
+    Coded(Method, Model, Edition),
 }
 
 impl Coding {
@@ -28,10 +32,20 @@ impl Coding {
             .filter(|&(method, model)| model.works_with(method))
     }
 
+    /// Every edition of every pair.
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::pairs().flat_map(|(method, model)| {
+            let editions = (0..=(model.row().latest)(method).get()).flat_map(Edition::new);
+            editions.map(move |edition| Self::Coded(method, model, edition))
+        })
+    }
+
     pub fn ids(self) -> [u8; 2] {
         match self {
             Self::Stored => [0, 0],
-            Self::Coded(method, model) => [method as u8, model as u8],
+            Self::Coded(method, model, edition) => {
+                [method as u8, model as u8 | (edition.get() as u8) << MODEL_BITS]
+            }
         }
     }
 
@@ -43,21 +57,25 @@ impl Coding {
         let unknown = |what, id| Error::NeedsNewerVersion { what, id, offset };
         let method =
             Method::all().find(|&method| method as u8 == ids[0]).ok_or_else(|| unknown("method", ids[0]))?;
-        let model = Model::all().find(|&model| model as u8 == ids[1] && model.works_with(method));
-        Ok(Self::Coded(method, model.ok_or_else(|| unknown("model", ids[1]))?))
+        let edition = Edition::new(ids[1] >> MODEL_BITS).expect("two bits");
+        Model::all()
+            .filter(|&model| model.works_with(method) && edition <= (model.row().latest)(method))
+            .map(|model| Self::Coded(method, model, edition))
+            .find(|coding| coding.ids() == ids)
+            .ok_or_else(|| unknown("model", ids[1]))
     }
 
     pub fn method_name(self) -> &'static str {
         match self {
             Self::Stored => "stored",
-            Self::Coded(method, _) => method.name(),
+            Self::Coded(method, ..) => method.name(),
         }
     }
 
     pub fn model_name(self) -> &'static str {
         match self {
             Self::Stored => Model::Plain.name(),
-            Self::Coded(_, model) => model.name(),
+            Self::Coded(_, model, _) => model.name(),
         }
     }
 
@@ -65,7 +83,7 @@ impl Coding {
     pub fn memory(self, length: usize) -> usize {
         match self {
             Self::Stored => 0,
-            Self::Coded(_, model) => (model.row().memory)(length),
+            Self::Coded(_, model, _) => (model.row().memory)(length),
         }
     }
 
@@ -77,13 +95,13 @@ impl Coding {
                 original.copy_from_slice(coded);
                 Ok(())
             }
-            Self::Coded(method, model) => (model.row().decode)(method, coded, original),
+            Self::Coded(method, model, edition) => (model.row().decode)(method, edition, coded, original),
         }
     }
 
     /// What a block takes its bytes to be, from the start of its coded form; none for plain bytes.
     pub fn layout(self, coded: &[u8]) -> Option<Layout> {
-        let Self::Coded(_, model) = self else { return None };
+        let Self::Coded(_, model, _) = self else { return None };
         let layout = Layout::read(&mut ByteReader::new(coded)).ok()?;
         (model.takes_samples() && layout != Layout::BYTES).then_some(layout)
     }

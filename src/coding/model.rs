@@ -1,5 +1,6 @@
 //! The table of models. It feeds the command line, listings, tests and benchmarks.
 
+use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::error::Decoded;
 use crate::model::general::lz77::{self, Search};
@@ -56,7 +57,9 @@ pub(super) struct ModelRow {
     pub takes_samples: bool,
     /// The working memory to decode a block of a given length.
     pub memory: fn(usize) -> usize,
-    pub decode: fn(Method, &[u8], &mut [u8]) -> Decoded,
+    /// The latest edition with a given method. Every one before it can be read too.
+    pub latest: fn(Method) -> Edition,
+    pub decode: fn(Method, Edition, &[u8], &mut [u8]) -> Decoded,
 }
 
 const MIB: usize = 1 << 20;
@@ -69,7 +72,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[],
         takes_samples: true,
         memory: |length| 2 * MIB + 9 * length,
-        decode: plain::decode,
+        latest: |_| Edition::MIN,
+        decode: |method, _, coded, bytes| plain::decode(method, coded, bytes),
     },
     ModelRow {
         model: Model::Delta,
@@ -78,7 +82,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[],
         takes_samples: true,
         memory: |length| 2 * MIB + 9 * length,
-        decode: delta::decode,
+        latest: |_| Edition::MIN,
+        decode: |method, _, coded, bytes| delta::decode(method, coded, bytes),
     },
     ModelRow {
         model: Model::Rank,
@@ -87,7 +92,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Rice, Method::Golomb],
         takes_samples: true,
         memory: |length| MIB + 12 * length,
-        decode: rank::decode,
+        latest: |_| Edition::MIN,
+        decode: |method, _, coded, bytes| rank::decode(method, coded, bytes),
     },
     ModelRow {
         model: Model::Adaptive,
@@ -96,7 +102,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         takes_samples: false,
         memory: |length| 2 * length,
-        decode: |_, coded, bytes| adaptive::decode::<0>(coded, bytes),
+        latest: |_| Edition::MIN,
+        decode: |_, _, coded, bytes| adaptive::decode::<0>(coded, bytes),
     },
     ModelRow {
         model: Model::Order1,
@@ -105,7 +112,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         takes_samples: false,
         memory: |length| MIB + 2 * length,
-        decode: |_, coded, bytes| adaptive::decode::<1>(coded, bytes),
+        latest: |_| Edition::MIN,
+        decode: |_, _, coded, bytes| adaptive::decode::<1>(coded, bytes),
     },
     ModelRow {
         model: Model::Order2,
@@ -114,7 +122,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         takes_samples: false,
         memory: |length| 17 * MIB + 2 * length,
-        decode: |_, coded, bytes| adaptive::decode::<2>(coded, bytes),
+        latest: |_| Edition::MIN,
+        decode: |_, _, coded, bytes| adaptive::decode::<2>(coded, bytes),
     },
     ModelRow {
         model: Model::Lz77,
@@ -123,7 +132,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Huffman],
         takes_samples: false,
         memory: |length| lz77::memory(length, Search::Hasty),
-        decode: |_, coded, bytes| calls::restore(coded, bytes, lz77::decode),
+        latest: |_| Edition::MIN,
+        decode: |_, _, coded, bytes| calls::restore(coded, bytes, lz77::decode),
     },
     ModelRow {
         model: Model::Bwt,
@@ -132,7 +142,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         takes_samples: false,
         memory: bwt::memory,
-        decode: |_, coded, bytes| calls::restore(coded, bytes, bwt::decode),
+        latest: |_| Edition::MIN,
+        decode: |_, _, coded, bytes| calls::restore(coded, bytes, bwt::decode),
     },
     ModelRow {
         model: Model::Ppm,
@@ -141,7 +152,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         takes_samples: false,
         memory: ppm::memory,
-        decode: |_, coded, bytes| calls::restore(coded, bytes, ppm::decode),
+        latest: |_| Edition::MIN,
+        decode: |_, _, coded, bytes| calls::restore(coded, bytes, ppm::decode),
     },
     ModelRow {
         model: Model::Mix,
@@ -150,7 +162,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         takes_samples: false,
         memory: |length| mix::memory(length, Breadth::All),
-        decode: |_, coded, bytes| calls::restore(coded, bytes, mix::decode),
+        latest: |_| Edition::MIN,
+        decode: |_, _, coded, bytes| calls::restore(coded, bytes, mix::decode),
     },
     ModelRow {
         model: Model::Linear,
@@ -159,7 +172,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Rice, Method::Arithmetic],
         takes_samples: true,
         memory: linear::memory,
-        decode: linear::decode,
+        latest: |_| Edition::MIN,
+        decode: |method, _, coded, bytes| linear::decode(method, coded, bytes),
     },
     ModelRow {
         model: Model::Image,
@@ -168,7 +182,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Golomb, Method::Arithmetic],
         takes_samples: true,
         memory: image::memory,
-        decode: image::decode,
+        latest: |_| Edition::MIN,
+        decode: |method, _, coded, bytes| image::decode(method, coded, bytes),
     },
 ];
 

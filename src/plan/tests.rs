@@ -129,7 +129,7 @@ fn blocks_that_are_coded_in_parts_round_trip() {
 
 #[test]
 fn no_block_asks_for_more_memory_than_is_stated() {
-    for coding in Coding::pairs().map(|(method, model)| Coding::Coded(method, model)) {
+    for coding in Coding::all() {
         assert!(coding.memory(MAX_BLOCK_SIZE) + 2 * MAX_BLOCK_SIZE <= MAX_DECODING_MEMORY, "{coding:?}");
         assert!(coding.memory(1 << 20) < 198 << 20, "{coding:?}");
     }

@@ -8,7 +8,11 @@ use crate::reference;
 use crate::testing::{Noise, seeded};
 
 fn covered_pairs() -> Vec<(Method, Model)> {
-    Coding::pairs().filter(|&(method, model)| reference::covers(Coding::Coded(method, model).ids())).collect()
+    Coding::pairs()
+        .filter(|&(method, model)| {
+            reference::covers(Settings::named(method, model).usual_encoding().coding().ids())
+        })
+        .collect()
 }
 
 #[test]

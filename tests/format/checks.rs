@@ -62,7 +62,7 @@ pub fn container(bytes: &[u8]) {
 /// Takes a file of one block and goes behind its checksum. The coded bytes also serve as an original.
 fn block(bytes: &[u8], most: usize, is_wanted: impl Fn(Model) -> bool) {
     let Some(&[method, model, low, middle, high]) = bytes.get(8..13) else { return };
-    let Ok(coding @ Coding::Coded(method, model)) = Coding::from_ids([method, model], 0) else { return };
+    let Ok(coding @ Coding::Coded(method, model, _)) = Coding::from_ids([method, model], 0) else { return };
     let digits = [low, middle, high].map(|digit| usize::from(digit & 0x7F));
     let count = 1 + usize::from(low > 0x7F) + usize::from(low & middle > 0x7F);
     let length = digits[..count].iter().rev().fold(0, |length, digit| length << 7 | digit) % most;

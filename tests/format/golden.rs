@@ -38,8 +38,7 @@ fn archive(sample: &samples::Sample) -> Vec<u8> {
 
 #[test]
 fn what_was_written_still_opens_on_every_path() {
-    let mut unseen: Vec<Coding> =
-        Coding::pairs().map(|(method, model)| Coding::Coded(method, model)).collect();
+    let mut unseen: Vec<Coding> = Coding::all().collect();
     for sample in samples::all() {
         let (archive, name) = (archive(&sample), &sample.name);
         for set in InstructionSet::ALL {

@@ -24,8 +24,8 @@ impl Contents {
             let layout = block.coding.layout(&coded[block.coded]).filter(|_| self.bytes.len() < MAX_KINDS);
             let layout = layout.map(|layout| format!(" ({layout})")).unwrap_or_default();
             let kind = match block.coding {
-                Coding::Coded(_, Model::Linear) => format!("audio or a series{layout}"),
-                Coding::Coded(_, Model::Image) => format!("picture or grid{layout}"),
+                Coding::Coded(_, Model::Linear, _) => format!("audio or a series{layout}"),
+                Coding::Coded(_, Model::Image, _) => format!("picture or grid{layout}"),
                 _ if Glance::at(&stretch[block.original.clone()]).is_text() => "text".into(),
                 Coding::Stored => "compressed, random or very short".into(),
                 Coding::Coded(..) => "other data".into(),
