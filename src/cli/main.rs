@@ -1,45 +1,27 @@
-//! The `wring` command.
+//! The `wring` command. Each module uses only those before it: `system`, `console`, `job` and `values`,
+//! `files`, `commands`, `arguments`.
 
-mod analyze;
 mod arguments;
-mod batch;
-mod benchmark;
-mod cleanup;
-mod explain;
-mod input;
+mod commands;
+mod console;
+mod files;
 mod job;
-mod legacy;
-mod list;
-mod manual;
-mod message;
-mod output;
-mod progress;
 mod system;
-mod tasks;
-mod transfer;
 mod values;
-mod verify;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use arguments::Request;
-use message::Usage;
-
-/// How a run ended. Of several outcomes the greatest is reported.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Success,
-    /// Only as `compress`, whose scripts expect to hear of it.
-    NothingSaved,
-    Failure,
-    WrongUsage,
-}
+use arguments::{Personality, Request};
+use commands::explain;
+use console::message::{self, Usage};
+use job::Status;
+use system::calls;
 
 fn main() -> ExitCode {
-    system::prepare_process();
+    calls::prepare_process();
     let words: Vec<OsString> = std::env::args_os().collect();
-    let personality = words.first().and_then(|program| legacy::Personality::of(program));
+    let personality = words.first().and_then(|program| Personality::of(program));
     let request = match personality {
         Some(personality) => personality.parse(&words),
         None => arguments::parse(&words),
@@ -57,7 +39,7 @@ fn main() -> ExitCode {
 
 fn run(request: Request) -> anyhow::Result<Status> {
     match request {
-        Request::Files(job) => batch::run(&job),
+        Request::Files(job) => commands::run(&job),
         Request::Analyze(request) => request.run(),
         Request::Explain(matches) => explain::run(&matches).map(|()| Status::Success),
         Request::Print(text) => message::print(&text).map(|()| Status::Success),

@@ -9,8 +9,8 @@ use anyhow::{Context, Result, ensure};
 use bitwring::Error;
 use bitwring::internal::{Format, Recipe, Resources, Source};
 
-use crate::input::Input;
-use crate::output::Output;
+use crate::files::input::Input;
+use crate::files::output::Output;
 
 /// Stands in for data that cannot be read twice. The hash owes nothing to the formats' own checksums.
 #[derive(Default)]

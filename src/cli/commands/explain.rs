@@ -10,9 +10,9 @@ use bitwring::internal::explain::{
 use bitwring::internal::{Divisor, Document};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
+use crate::console::message::{Usage, print, print_line};
+use crate::files::output;
 use crate::job::{Caution, is_dash};
-use crate::message::{Usage, print, print_line};
-use crate::output;
 use crate::values::{self, number, own};
 
 struct Code {

@@ -4,23 +4,34 @@ use std::collections::HashSet;
 use std::collections::hash_map::{Entry, HashMap};
 use std::ffi::OsStr;
 use std::fs;
-use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use bitwring::internal::Format;
 use walkdir::WalkDir;
 
-use crate::input::{Input, display_name};
-use crate::job::{Action, Destination, Directories, Job, Manners, NameList, is_dash};
-use crate::message::Escaped;
+use super::input::{Input, display_name};
+use super::name_list;
+use super::output::directory_of;
+use crate::console::message::Escaped;
+use crate::job::{Action, Destination, Directories, Job, Manners, is_dash};
 
 pub struct Task {
     pub source: PathBuf,
     /// Known for a regular file.
     pub size: Option<u64>,
     pub target: Target,
+}
+
+impl Task {
+    pub fn refusal(&self) -> Result<()> {
+        if let Target::Refused(reason) = &self.target { Err(anyhow!(reason.clone())) } else { Ok(()) }
+    }
+
+    pub fn is_skipped(&self) -> bool {
+        matches!(self.target, Target::Skipped(_))
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -42,7 +53,7 @@ const TAR_SUFFIXES: [&str; 2] = [".tgz", ".taz"];
 /// The whole list comes first, so that no output of this run is taken for input.
 pub fn collect(job: &Job) -> Result<Vec<Task>> {
     let listed =
-        job.name_list.as_ref().map(|list| read_names(list).with_context(|| display_name(&list.path)));
+        job.name_list.as_ref().map(|list| name_list::read(list).with_context(|| display_name(&list.path)));
     let mut tasks = Vec::new();
     for name in job.names.iter().chain(&listed.transpose()?.unwrap_or_default()) {
         add_named(job, name, &mut tasks);
@@ -51,19 +62,6 @@ pub fn collect(job: &Job) -> Result<Vec<Task>> {
         refuse_clashes(&mut tasks);
     }
     Ok(tasks)
-}
-
-fn read_names(list: &NameList) -> Result<Vec<PathBuf>> {
-    let mut bytes = Vec::new();
-    (&Input::open(&list.path)?).read_to_end(&mut bytes).context("cannot read")?;
-    let path = |name: &[u8]| PathBuf::from(OsStr::from_bytes(if name == b"-" { b"./-" } else { name }));
-    // A list saved on Windows has a byte order mark or carriage returns, which belong to no name.
-    let tidy = |name: &[u8]| {
-        let bare = name.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(name);
-        let bare = bare.strip_suffix(b"\r").unwrap_or(bare);
-        path(if bare == name || list.terminator == 0 || path(name).exists() { name } else { bare })
-    };
-    Ok(bytes.split(|&byte| byte == list.terminator).map(tidy).filter(|name| name != Path::new("")).collect())
 }
 
 fn add_named(job: &Job, name: &Path, tasks: &mut Vec<Task>) {
@@ -190,7 +188,7 @@ fn original_name(archive: &Path) -> Option<PathBuf> {
 fn refuse_clashes(tasks: &mut [Task]) {
     let mut directories: HashMap<PathBuf, PathBuf> = HashMap::new();
     let mut resolved = |path: &Path| {
-        let directory = directories.entry(crate::output::directory_of(path).into());
+        let directory = directories.entry(directory_of(path).into());
         let directory =
             directory.or_insert_with_key(|name| name.canonicalize().unwrap_or_else(|_| name.clone()));
         directory.join(path.file_name().unwrap_or_default()).into_os_string()

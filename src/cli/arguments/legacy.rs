@@ -8,11 +8,11 @@ use bitwring::Method;
 use bitwring::internal::{Format, MaxWidth, Recipe, Settings};
 use clap::{CommandFactory, FromArgMatches, Parser};
 
-use crate::arguments::{Request, matches_or_text};
+use super::request::{Request, matches_or_text};
 use crate::job::{
     Action, Caution, Check, Destination, Directories, Extent, Job, Manners, Sources, Style, Verbosity,
 };
-use crate::system::Allowance;
+use crate::system::limits::Allowance;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Personality {
@@ -80,7 +80,7 @@ impl Personality {
             recipe: Recipe { format: Format::DotZ, settings, sample_count: None },
             names: if flags.files.is_empty() { vec!["-".into()] } else { flags.files },
             name_list: None,
-            directories: if flags.recursive { Directories::Enter } else { Directories::Refuse },
+            directories: Directories::enter_if(flags.recursive),
             destination: if to_stdout { Destination::StandardOutput } else { Destination::BesideSource },
             sources: if to_stdout || flags.keep { Sources::Keep } else { Sources::Remove },
             caution: Caution::forced_if(flags.force),

@@ -7,11 +7,12 @@ use anyhow::{Result, bail};
 use bitwring::internal::{Analysis, Coverage, Source};
 use clap::Args;
 
-use crate::input::{Input, display_name};
-use crate::job::{Caution, Style, is_dash};
-use crate::message::{Usage, print, print_line};
-use crate::progress::{self, Workload};
-use crate::{Status, batch, output};
+use super::reports;
+use crate::console::message::{Usage, print, print_line};
+use crate::console::progress::{self, Workload};
+use crate::files::input::{Input, display_name};
+use crate::files::output;
+use crate::job::{Caution, Status, Style, is_dash};
 
 #[derive(Args)]
 pub struct Analyze {
@@ -47,7 +48,7 @@ impl Analyze {
         }
         let mut status = Status::Success;
         for (number, file) in self.files.iter().enumerate() {
-            status = status.max(batch::settle(file, Style::json_if(self.json), self.report(file, number))?);
+            status = status.max(reports::settle(file, Style::json_if(self.json), self.report(file, number))?);
         }
         Ok(status)
     }

@@ -9,9 +9,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::console::message::Escaped;
+use crate::console::progress;
 use crate::job::{Caution, is_dash};
-use crate::message::Escaped;
-use crate::{progress, system};
+use crate::system::calls;
 
 pub fn display_name(path: &Path) -> String {
     if is_dash(path) { "standard input".into() } else { Escaped::new(path).to_string() }
@@ -38,7 +39,7 @@ impl<'a> Input<'a> {
         let (metadata, file) = file.and_then(|file| Ok((file.metadata()?, file))).context("cannot open")?;
         ensure!(!metadata.is_dir(), "is a directory");
         if metadata.file_type().is_fifo() {
-            system::widen_pipe(&file);
+            calls::widen_pipe(&file);
         }
         Ok(Self { path, metadata, file, bytes_read: AtomicU64::new(0) })
     }

@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::cleanup::Unfinished;
-use crate::input::{Input, is_same_file};
+use super::input::{Input, is_same_file};
+use crate::console::message::{Escaped, end_if_pipe_closed};
 use crate::job::Caution;
-use crate::message::{Escaped, end_if_pipe_closed};
-use crate::system;
+use crate::system::calls;
+use crate::system::cleanup::Unfinished;
 
 pub const EXISTS: &str = "already exists; use -f to overwrite it";
 
@@ -50,14 +50,14 @@ fn refuse_if_input(target: &Metadata, input: Option<&Input>) -> Result<()> {
 
 impl Output {
     pub fn standard(input: &Input) -> Result<Self> {
-        Self::in_place(system::standard_output()?, Some(input))
+        Self::in_place(calls::standard_output()?, Some(input))
     }
 
     fn in_place(file: File, input: Option<&Input>) -> Result<Self> {
         let metadata = file.metadata()?;
         refuse_if_input(&metadata, input)?;
         if metadata.file_type().is_fifo() {
-            system::widen_pipe(&file);
+            calls::widen_pipe(&file);
         }
         Ok(Self { file, pending: None, written: 0 })
     }
@@ -89,13 +89,13 @@ impl Output {
     /// Gives the file its attributes and its name. Dropped without this, it is removed.
     pub fn finish(self, attributes: Option<&Metadata>, durability: Durability) -> Result<()> {
         let Some(Pending { name, target, caution }) = self.pending else {
-            return system::close(self.file).context("cannot write");
+            return calls::close(self.file).context("cannot write");
         };
         copy_attributes(&self.file, attributes);
         if durability == Durability::Synced {
             self.file.sync_all().context("cannot write")?;
         }
-        system::close(self.file).context("cannot write")?;
+        calls::close(self.file).context("cannot write")?;
         match if caution == Caution::Forced { name.rename_over(&target) } else { name.rename_to_new(&target) }
         {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!(EXISTS),
@@ -150,7 +150,7 @@ fn existing_stream(
 /// Does what the file system and the user's rights allow. A file that keeps the mode 0600 is no danger.
 fn copy_attributes(file: &File, source: Option<&Metadata>) {
     let Some(source) = source else {
-        return drop(file.set_permissions(Permissions::from_mode(system::default_mode())));
+        return drop(file.set_permissions(Permissions::from_mode(calls::default_mode())));
     };
     let mut mode = source.mode() & 0o7777;
     if fchown(file, Some(source.uid()), Some(source.gid())).is_err() {

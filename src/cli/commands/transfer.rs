@@ -9,12 +9,12 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use bitwring::Error;
 use bitwring::internal::{self, ByteRange, Format, Loss, Resources, Source, Window};
 
-use crate::input::Input;
-use crate::job::{Action, Caution, Check, Destination, Extent, Job, Manners, Sources};
-use crate::message::{self, Escaped};
-use crate::output::{self, Durability, Output};
-use crate::tasks::{Target, Task};
-use crate::{Status, verify};
+use super::verify;
+use crate::console::message::{self, Escaped};
+use crate::files::input::Input;
+use crate::files::output::{self, Durability, Output};
+use crate::files::tasks::{Target, Task};
+use crate::job::{Action, Caution, Check, Destination, Extent, Job, Manners, Sources, Status};
 
 /// What became of a file whose data was delivered.
 #[derive(Default)]

@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, Once, PoisonError, RwLock};
 use libc::{SIGHUP, SIGINT, SIGTERM, c_int};
 use tempfile::TempPath;
 
-use crate::system;
+use super::calls;
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 /// Shared while a file is made and listed, or renamed; taken for good by the thread that ends the process.
@@ -30,7 +30,7 @@ pub fn end_by_signal(signal: c_int) -> ! {
 
 fn watch_signals() -> io::Result<()> {
     // What the parent chose to ignore, as `nohup` does, stays ignored.
-    let signals = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !system::is_ignored(signal));
+    let signals = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| !calls::is_ignored(signal));
     let mut signals = signal_hook::iterator::Signals::new(signals)?;
     let watch = move || signals.forever().next().map(|signal| end_by_signal(signal));
     std::thread::Builder::new().stack_size(64 << 10).spawn(watch).map(drop)
@@ -47,7 +47,7 @@ impl Unfinished {
         WATCHING.call_once(|| watching = watch_signals());
         watching?;
         let _not_ending = ENDING.read();
-        let create = |path: &Path| system::create_private(path);
+        let create = |path: &Path| calls::create_private(path);
         let (file, path) =
             tempfile::Builder::new().prefix(".wring-").make_in(directory, create)?.into_parts();
         let name = path.to_path_buf();

@@ -6,7 +6,8 @@ use std::io::{self, ErrorKind, Write};
 use anyhow::{Context, Result};
 pub use bitwring::internal::Escaped;
 
-use crate::{cleanup, progress, system};
+use super::progress;
+use crate::system::{calls, cleanup};
 
 /// A mistake in the command line.
 #[derive(Debug, thiserror::Error)]
@@ -31,7 +32,7 @@ pub fn notice(line: impl fmt::Display) {
 pub fn print(text: &[u8]) -> Result<()> {
     let written = progress::with_bar_hidden(|| {
         let _one_thread_at_a_time = io::stdout().lock();
-        system::standard_output()?.write_all(text)
+        calls::standard_output()?.write_all(text)
     });
     written.inspect_err(end_if_pipe_closed).context("standard output: cannot write")
 }

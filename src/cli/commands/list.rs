@@ -7,11 +7,11 @@ use bitwring::internal::{Catalog, Coding, Format, Resources, Source};
 use bitwring::{Method, Model};
 use serde_json::json;
 
-use crate::input::display_name;
-use crate::job::{Job, Style, Verbosity};
-use crate::message::{Escaped, percentage, print_line};
-use crate::tasks::Task;
-use crate::{Status, batch, transfer};
+use super::{reports, transfer};
+use crate::console::message::{Escaped, percentage, print_line};
+use crate::files::input::display_name;
+use crate::files::tasks::Task;
+use crate::job::{Job, Status, Style, Verbosity};
 
 #[derive(Default)]
 struct Listing {
@@ -27,7 +27,7 @@ struct Listing {
 
 pub fn run(job: &Job, tasks: &[Task]) -> Result<Status> {
     let (mut total, mut listed) = (Listing::default(), 0);
-    let status = batch::for_each_report(job, tasks, |task| {
+    let status = reports::for_each(job, tasks, |task| {
         let listing = read(job, task)?;
         if job.style == Style::Json {
             return print_line(listing.to_json(task, job.verbosity));

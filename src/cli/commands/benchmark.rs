@@ -7,10 +7,10 @@ use anyhow::{Context, Result};
 use bitwring::internal::RoundTrip;
 use serde_json::json;
 
-use crate::input::{Input, display_name};
+use crate::console::message::{Escaped, percentage, print_line};
+use crate::files::input::{Input, display_name};
+use crate::files::tasks::Task;
 use crate::job::{Job, Style};
-use crate::message::{Escaped, percentage, print_line};
-use crate::tasks::Task;
 
 /// Round trips are repeated for this long, and the best times count.
 const DURATION: Duration = Duration::from_millis(600);

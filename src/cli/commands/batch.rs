@@ -3,34 +3,26 @@
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
 use std::num::NonZero;
-use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use bitwring::internal::{MAX_DECODING_MEMORY, Resources};
 use serde_json::json;
 
-use crate::input::display_name;
-use crate::job::{Action, Job, Style, Verbosity};
-use crate::message::{self, Escaped};
-use crate::progress::{self, Workload};
-use crate::tasks::{self, Target, Task};
-use crate::transfer::{self, Transfer};
-use crate::{Status, benchmark, list};
+use super::transfer::{self, Transfer};
+use crate::console::message::{self, Escaped};
+use crate::console::progress::{self, Workload};
+use crate::files::input::display_name;
+use crate::files::tasks::{Target, Task};
+use crate::job::{Job, Status, Style, Verbosity};
 
 /// An archive up to this size has too few blocks to keep the cores busy by itself.
 const SMALL_ARCHIVE: u64 = 1 << 20;
 /// A lone file up to this size is done sooner than it is known how many threads there may be.
 const TINY: u64 = 16 << 10;
 
-pub fn run(job: &Job) -> Result<Status> {
-    let tasks = tasks::collect(job)?;
-    match job.action {
-        Action::List => return list::run(job, &tasks),
-        Action::Benchmark => return for_each_report(job, &tasks, |task| benchmark::run(job, task)),
-        _ => {}
-    }
+pub fn run(job: &Job, tasks: &[Task]) -> Status {
     let writes_stdout = tasks.iter().any(|task| task.target == Target::StandardOutput);
     let reporter = Reporter { job, writes_stdout };
     let work = || {
@@ -39,42 +31,14 @@ pub fn run(job: &Job) -> Result<Status> {
     };
     let is_typing = tasks.iter().any(|task| task.size.is_none()) && io::stdin().is_terminal();
     let shares_screen = writes_stdout && (io::stdout().is_terminal() || is_typing);
-    Ok(if job.verbosity > Verbosity::Quiet && io::stderr().is_terminal() && !shares_screen {
+    if job.verbosity > Verbosity::Quiet && io::stderr().is_terminal() && !shares_screen {
         progress::during(
             &Workload { files: tasks.len(), bytes: tasks.iter().map(|task| task.size).sum() },
             work,
         )
     } else {
         work()
-    })
-}
-
-/// For the actions that only print: runs `report` on each file, and names those for which it fails.
-pub fn for_each_report(
-    job: &Job,
-    tasks: &[Task],
-    mut report: impl FnMut(&Task) -> Result<()>,
-) -> Result<Status> {
-    let mut status = Status::Success;
-    for task in tasks {
-        status = status.max(settle(&task.source, job.style, refusal(task).and_then(|()| report(task)))?);
     }
-    Ok(status)
-}
-
-/// Tells of a report that has failed.
-pub fn settle(file: &Path, style: Style, outcome: Result<()>) -> Result<Status> {
-    let Err(error) = outcome else { return Ok(Status::Success) };
-    if style == Style::Json {
-        let (file, error) = (Escaped::new(file).for_json(), message::describe(&error));
-        message::print_line(json!({ "file": file, "status": "error", "error": error }))?;
-    }
-    message::report(&error.context(display_name(file)));
-    Ok(Status::Failure)
-}
-
-fn refusal(task: &Task) -> Result<()> {
-    if let Target::Refused(reason) = &task.target { Err(anyhow!(reason.clone())) } else { Ok(()) }
 }
 
 fn is_small(job: &Job, task: &Task) -> bool {
@@ -124,7 +88,7 @@ fn side_by_side(tasks: &[Task], reporter: &Reporter) -> Status {
 }
 
 fn perform(job: &Job, task: &Task, resources: Resources) -> Result<Transfer> {
-    refusal(task)?;
+    task.refusal()?;
     match task.target {
         Target::Skipped(_) => Ok(Transfer::default()),
         Target::Nowhere => transfer::test(job, task, resources),
@@ -161,8 +125,10 @@ impl Reporter<'_> {
                 {
                     message::notice(format_args!("wring: {}: {notice}", name()));
                 }
-                let is_skipped = matches!(task.target, Target::Skipped(_));
-                if self.job.verbosity == Verbosity::Verbose && self.job.style == Style::Text && !is_skipped {
+                if self.job.verbosity == Verbosity::Verbose
+                    && self.job.style == Style::Text
+                    && !task.is_skipped()
+                {
                     message::notice(format_args!("{}: {}", name(), self.summary(task, &transfer)));
                 }
             }
@@ -190,10 +156,9 @@ fn notice<'a>(task: &'a Task, transfer: &Transfer) -> Option<&'a str> {
 
 fn json_record(task: &Task, outcome: &Result<Transfer>) -> serde_json::Value {
     let error = outcome.as_ref().map_or_else(Some, |transfer| transfer.flaw.as_ref());
-    let is_skipped = matches!(task.target, Target::Skipped(_));
     let status = if error.is_some() {
         "error"
-    } else if is_skipped {
+    } else if task.is_skipped() {
         "skipped"
     } else {
         "ok"
@@ -209,7 +174,7 @@ fn json_record(task: &Task, outcome: &Result<Transfer>) -> serde_json::Value {
     if let Target::File(path) = &task.target {
         record["output"] = Escaped::new(path).for_json().into();
     }
-    if !is_skipped {
+    if !task.is_skipped() {
         record["original_bytes"] = transfer.original_bytes.into();
         record["compressed_bytes"] = transfer.compressed_bytes.into();
     }

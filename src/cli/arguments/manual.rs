@@ -6,8 +6,6 @@ use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use crate::arguments::command;
-
 const CLOSING_SECTIONS: &str = r#".SH "EXIT STATUS"
 0 on success, 1 on any failure, 2 on wrong usage.
 .SH ENVIRONMENT
@@ -18,15 +16,15 @@ Caps the instruction set: portable, avx2 or avx512. The compressed bytes are the
 \&.Z files and raw CCSDS streams have no checksum and no length, so some damage to them cannot be seen.
 "#;
 
-pub fn completions(shell: Shell) -> Vec<u8> {
+pub fn completions(mut root: Command, shell: Shell) -> Vec<u8> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut command(), "wring", &mut script);
+    clap_complete::generate(shell, &mut root, "wring", &mut script);
     script
 }
 
 /// One page: the common options, then each subcommand with the options that only it has.
-pub fn man_page() -> io::Result<Vec<u8>> {
-    let (mut root, mut page) = (command(), Vec::new());
+pub fn man_page(mut root: Command) -> io::Result<Vec<u8>> {
+    let mut page = Vec::new();
     root.build();
     let man = Man::new(root.clone());
     man.render_title(&mut page)?;

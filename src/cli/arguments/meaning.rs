@@ -1,0 +1,139 @@
+//! The job that the options ask for, with every contradiction refused.
+
+use std::num::NonZero;
+
+use anyhow::{Result, bail};
+use bitwring::internal::{Format, Recipe, Settings};
+
+use super::options::Common;
+use crate::console::message::Usage;
+use crate::job::{
+    Action, Caution, Check, Destination, Directories, Extent, Job, Manners, NameList, Sources, Style,
+    Verbosity, is_dash,
+};
+use crate::system::limits::Allowance;
+
+/// What the subcommand says, before `-d` and its like.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Verb {
+    Compress,
+    Decompress,
+}
+
+pub fn job(verb: Verb, options: Common, settings: Settings, sample_count: Option<u64>) -> Result<Job> {
+    let format = options.format.unwrap_or_default();
+    let settings = Settings { method: settings.method.or(format.method()), ..settings };
+    let recipe = Recipe { format, settings, sample_count };
+    recipe.format.validate(&recipe.settings).map_err(|error| Usage(error.to_string()))?;
+    let action = action(verb, &options);
+    refuse_contradictions(verb, action, &options, &recipe)?;
+    let destination = match (options.output, options.output_dir) {
+        (Some(path), _) if !is_dash(&path) => Destination::File(path),
+        (None, Some(directory)) => Destination::Directory(directory),
+        (None, None) if !options.stdout && options.range.is_none() => Destination::BesideSource,
+        _ => Destination::StandardOutput,
+    };
+    let threads = options.threads.and_then(|threads| NonZero::new(threads.count()));
+    let reads_standard_input = options.files.is_empty() && options.files_from.is_none();
+    Ok(Job {
+        action,
+        recipe,
+        names: if reads_standard_input { vec!["-".into()] } else { options.files },
+        name_list: options
+            .files_from
+            .map(|path| NameList { path, terminator: if options.null { 0 } else { b'\n' } }),
+        directories: Directories::enter_if(options.recursive),
+        destination,
+        sources: if options.rm { Sources::Remove } else { Sources::Keep },
+        caution: Caution::forced_if(options.force),
+        verbosity: match (options.quiet, options.verbose) {
+            (true, _) => Verbosity::Quiet,
+            (_, true) => Verbosity::Verbose,
+            _ => Verbosity::Normal,
+        },
+        style: Style::json_if(options.json),
+        manners: Manners::Wring,
+        allowance: Allowance { threads, memory: options.memory },
+    })
+}
+
+fn action(verb: Verb, options: &Common) -> Action {
+    if options.test {
+        Action::Test
+    } else if options.list {
+        Action::List
+    } else if options.benchmark {
+        Action::Benchmark
+    } else if verb == Verb::Compress && !options.decompress {
+        Action::Compress(if options.verify { Check::Verify } else { Check::Trust })
+    } else if options.recover {
+        Action::Decompress(Extent::WhatIsIntact)
+    } else {
+        let whole = if options.force && options.stdout { Extent::WholeOrAsItIs } else { Extent::Whole };
+        Action::Decompress(options.range.map_or(whole, Extent::Range))
+    }
+}
+
+fn refuse_contradictions(verb: Verb, action: Action, options: &Common, recipe: &Recipe) -> Result<()> {
+    let writes = matches!(action, Action::Compress(_) | Action::Decompress(_));
+    let is_partial = options.range.is_some() || options.recover;
+    let to_stdout = options.stdout || options.output.as_deref().is_some_and(is_dash);
+    let has_destination = to_stdout || options.output.is_some() || options.output_dir.is_some();
+    let dashes = options.files.iter().filter(|name| is_dash(name)).count();
+    let reads_stdin = dashes > 0 || (options.files.is_empty() && options.files_from.is_none());
+    let is_batch = options.files.len() > 1 || options.recursive || options.files_from.is_some();
+    // A compressing command line stays valid with -d added, so that `tar -I` can use it both ways.
+    let may_compress = verb == Verb::Compress && !matches!(action, Action::Test | Action::List);
+    let has_settings = recipe.settings != Settings { method: recipe.settings.method, ..Settings::default() };
+    let is_raw = recipe.format == Format::Ccsds;
+    let cannot_join =
+        matches!(recipe.format, Format::DotZ | Format::Ccsds) && matches!(action, Action::Compress(_));
+    let contradictions = [
+        (
+            !writes && has_destination,
+            "-t, -l and --benchmark write no file, so -c, -o and --output-dir do not apply",
+        ),
+        (
+            has_settings && !may_compress && !is_raw,
+            "levels, models and their options apply only when compressing",
+        ),
+        (options.verify && !(may_compress && writes), "--verify applies only when compressing"),
+        (
+            options.benchmark && verb == Verb::Decompress,
+            "--benchmark starts from the original, so it does not apply",
+        ),
+        (is_partial && !matches!(action, Action::Decompress(_)), "--range and --recover need -d"),
+        (options.recover && recipe.format != Format::Wring, "--recover applies only to .wr files"),
+        (
+            options.range.is_some() && options.output_dir.is_some(),
+            "--range writes to standard output or to -o",
+        ),
+        (options.rm && (!writes || to_stdout), "--rm does not apply with -c, -t, -l or --benchmark"),
+        (options.rm && is_partial, "--rm does not apply with --range or --recover"),
+        (options.rm && reads_stdin, "--rm needs a FILE: standard input cannot be removed"),
+        (options.recursive && options.files.is_empty() && reads_stdin, "-r needs a directory"),
+        (
+            options.output_dir.is_some() && reads_stdin,
+            "--output-dir needs a FILE: standard input has no name",
+        ),
+        (options.output.is_some() && !to_stdout && is_batch, "-o takes one input; use --output-dir or -c"),
+        (
+            cannot_join && to_stdout && is_batch,
+            "streams in this format cannot be joined, so -c takes one input",
+        ),
+        (
+            dashes + usize::from(options.files_from.as_deref().is_some_and(is_dash)) > 1,
+            "standard input is named twice",
+        ),
+        (
+            options.json && !(options.verbose || options.list || options.benchmark),
+            "--json needs -l, -v or --benchmark",
+        ),
+        (recipe.sample_count.is_some() && !is_raw, "--count applies only with --format ccsds"),
+        (options.memory == Some(0), "--memory must be at least 1"),
+    ];
+    match contradictions.into_iter().find(|(holds, _)| *holds) {
+        Some((_, reason)) => bail!(Usage(reason.into())),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,5 @@
+//! What the command needs from the operating system beyond the standard library.
+
+pub mod calls;
+pub mod cleanup;
+pub mod limits;
