@@ -8,6 +8,10 @@
 //! ```
 //!
 //! Everything documented here keeps working in every later release, and so does every file it writes.
+//! The default feature `cli` builds the `wring` command, and all that is documented works without it.
+
+// What only the command calls is unused without it.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod bits;
 mod bounded;
@@ -16,10 +20,12 @@ mod coding;
 mod container;
 mod detect;
 mod error;
+#[cfg(feature = "cli")]
 mod foreign;
 mod model;
 mod options;
 mod plan;
+#[cfg(feature = "cli")]
 mod report;
 mod shape;
 mod simd;
@@ -52,9 +58,11 @@ pub mod internal {
         ByteRange, Catalog, Entry, Loss, Resources, Salvage, Source, Window, extract_from_file,
         extract_from_stream, recover,
     };
+    #[cfg(feature = "cli")]
     pub use crate::foreign::{Format, Recipe};
     pub use crate::model::general::ppm::Order;
     pub use crate::plan::{Level, Settings};
+    #[cfg(feature = "cli")]
     pub use crate::report::{Analysis, Coverage, Document, Escaped, RoundTrip, explain};
     pub use crate::shape::sample::{Channels, Width};
     pub use crate::simd::cpu::{CAP_VARIABLE, InstructionSet};

@@ -7,6 +7,7 @@ pub(crate) mod huffman;
 pub(crate) mod information;
 pub(crate) mod markov;
 pub(crate) mod phrases;
+#[cfg(feature = "cli")]
 pub(crate) mod shannon;
 pub(crate) mod tunstall;
 
