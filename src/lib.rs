@@ -26,6 +26,7 @@ mod model;
 mod options;
 mod plan;
 #[cfg(feature = "cli")]
+mod progress;
 mod report;
 mod shape;
 mod simd;
@@ -55,7 +56,7 @@ pub mod internal {
     pub use crate::codec::tunstall::CodeBits;
     pub use crate::coding::{Coding, Encoding, MAX_DECODING_MEMORY};
     pub use crate::container::{
-        ByteRange, Catalog, Entry, Loss, Resources, Salvage, Source, Window, extract_from_file,
+        ByteRange, Catalog, Entry, Loss, Lull, Resources, Salvage, Source, Window, extract_from_file,
         extract_from_stream, recover,
     };
     #[cfg(feature = "cli")]
@@ -63,6 +64,7 @@ pub mod internal {
     pub use crate::model::general::ppm::Order;
     pub use crate::plan::{Level, Settings};
     #[cfg(feature = "cli")]
+    pub use crate::progress::backlog;
     pub use crate::report::{Analysis, Coverage, Document, Escaped, RoundTrip, explain};
     pub use crate::shape::sample::{Channels, Width};
     pub use crate::simd::cpu::{CAP_VARIABLE, InstructionSet};

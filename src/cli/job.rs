@@ -1,6 +1,7 @@
 //! What is to be done to files, and how it ended.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use bitwring::internal::{ByteRange, Recipe};
 
@@ -108,6 +109,7 @@ pub struct Job {
     pub style: Style,
     pub manners: Manners,
     pub allowance: Allowance,
+    pub flush_timeout: Option<Duration>,
 }
 
 impl Directories {

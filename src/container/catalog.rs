@@ -120,12 +120,13 @@ impl Catalog {
     }
 }
 
-/// The start and the blocks of the frame that ends at `end`, if it has an index in good order.
+/// The start and the blocks of the frame that ends at `end` or before the zeros there, if it has an index in good order.
 /// Anything amiss is left for the walk from the front to name.
 fn indexed_frame_before(
     source: &mut Source<impl Read + Seek>,
     end: u64,
 ) -> Result<Option<(u64, Vec<Entry>)>> {
+    let end = source.start_of_zeros_before(end)?;
     let Some(footer_position) = end.checked_sub(FOOTER_LENGTH as u64) else { return Ok(None) };
     source.seek_to(footer_position)?;
     let Some(footer) = Footer::parse(source.peek(FOOTER_LENGTH)?) else { return Ok(None) };

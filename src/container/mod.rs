@@ -23,7 +23,7 @@ pub use memory::{compress_slice, decompress_slice};
 pub use pipeline::Resources;
 pub use range::{ByteRange, Window, extract_from_file, extract_from_stream};
 pub use recover::{Loss, Salvage, recover};
-pub use source::Source;
+pub use source::{Lull, Source};
 pub use stream::{compress, decompress};
 
 #[cfg(test)]

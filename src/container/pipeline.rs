@@ -9,6 +9,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
 use crate::error::Result;
+use crate::progress::{self, Underway};
 
 /// A first job with fewer bytes is done sooner than a thread starts.
 const WORTH_A_THREAD: usize = 64 << 10;
@@ -122,6 +123,7 @@ where
             if intake.ended {
                 return;
             }
+            let underway = Underway::begin();
             let (number, demand) = (intake.count, (intake.read)(&mut job));
             intake.count += 1;
             intake.ended = !matches!(demand, Ok(Some(_)));
@@ -129,11 +131,13 @@ where
             let result = match demand {
                 Ok(Some(demand)) => {
                     self.adjust_workers(number, &demand, scope);
+                    progress::expect(demand.bytes);
                     (self.work)(&mut job).map(|()| Some(job))
                 }
                 Ok(None) => Ok(None),
                 Err(error) => Err(error),
             };
+            drop(underway);
             self.deliver(number, result);
         }
     }

@@ -3,29 +3,35 @@
 use std::io::Read;
 
 use super::block::{BlockHeader, ParseError, Unpacking};
-use super::frame::{self, FOOTER_LENGTH, Footer, MAGIC, MAX_RECORD_LENGTH, Place, Record};
+use super::frame::{self, FOOTER_LENGTH, Footer, HEADER_LENGTH, MAGIC, MAX_RECORD_LENGTH, Place, Record};
 use super::{Entry, Source};
 use crate::bits::bytes::ByteReader;
 use crate::coding::Coding;
 use crate::error::{Corrupt, Error, Result, require};
 
-/// Reads one header or mark with `parse`, which is told its position, and consumes it.
+/// Reads one header or mark with `parse`, which is told its position, and consumes it. It never waits for
+/// bytes beyond the record, which a live stream may be long in sending.
 pub fn read_record<T>(
     source: &mut Source<impl Read>,
-    parse: impl FnOnce(&mut ByteReader, u64) -> Result<T, ParseError>,
+    parse: impl Fn(&mut ByteReader, u64) -> Result<T, ParseError>,
 ) -> Result<T> {
-    let position = source.position();
-    let bytes = source.peek(MAX_RECORD_LENGTH)?;
-    let mut reader = ByteReader::new(bytes);
-    match parse(&mut reader, position) {
-        Ok(record) => {
-            let length = bytes.len() - reader.rest().len();
-            source.advance(length);
-            Ok(record)
+    let (position, mut wanted) = (source.position(), 1);
+    loop {
+        let bytes = source.peek(wanted)?;
+        let mut reader = ByteReader::new(bytes);
+        match parse(&mut reader, position) {
+            Ok(record) => {
+                let length = bytes.len() - reader.rest().len();
+                source.advance(length);
+                return Ok(record);
+            }
+            Err(ParseError::Corrupt(Corrupt::ENDS_EARLY)) if bytes.len() >= wanted => {
+                wanted = bytes.len() + 1
+            }
+            Err(ParseError::Corrupt(Corrupt::ENDS_EARLY)) => return Err(source.truncated()),
+            Err(ParseError::Corrupt(cause)) => return Err(cause.at(position)),
+            Err(ParseError::Other(error)) => return Err(error),
         }
-        Err(ParseError::Corrupt(Corrupt::ENDS_EARLY)) => Err(source.truncated()),
-        Err(ParseError::Corrupt(cause)) => Err(cause.at(position)),
-        Err(ParseError::Other(error)) => Err(error),
     }
 }
 
@@ -46,7 +52,7 @@ pub struct Walker {
     pub frames: u64,
     /// Original bytes in all blocks so far.
     pub offset: u64,
-    /// A position at which to stop, if a frame ends there.
+    /// A position at which to stop, if a frame starts there.
     stop: Option<u64>,
 }
 
@@ -60,7 +66,7 @@ impl Walker {
         loop {
             let position = source.position();
             let Some(frame) = &mut self.frame else {
-                if self.stop == Some(position) || !self.open_frame(source)? {
+                if !self.open_frame(source)? {
                     return Ok(None);
                 }
                 continue;
@@ -100,15 +106,25 @@ impl Walker {
         self.next(source)?.map(|entry| entry.load(source, block).map(|()| entry)).transpose()
     }
 
-    /// Returns whether there was another frame.
+    /// Returns whether there was another frame before the stop. Zeros may come between frames.
     fn open_frame(&mut self, source: &mut Source<impl Read>) -> Result<bool> {
+        let last_end = source.position();
+        if self.frames > 0 {
+            source.skip_zeros()?;
+        }
         let start = source.position();
-        let ahead = source.peek(MAX_RECORD_LENGTH)?;
+        if self.stop == Some(start) {
+            return Ok(false);
+        }
+        let ahead = source.peek(MAGIC.len())?;
         if ahead.is_empty() || !MAGIC.starts_with(&ahead[..ahead.len().min(MAGIC.len())]) {
-            if self.frames == 0 {
-                return Err(Error::UnknownFormat { description: frame::describe_unknown(ahead) });
-            }
-            return source.expect_padding().map(|()| false);
+            return match (self.frames, ahead) {
+                (0, _) => Err(Error::UnknownFormat {
+                    description: frame::describe_unknown(source.peek(HEADER_LENGTH)?),
+                }),
+                (_, []) => Ok(false),
+                _ => Err(Error::TrailingBytes { offset: last_end }),
+            };
         }
         self.header_coding = read_record(source, frame::read_header)?;
         self.frames += 1;

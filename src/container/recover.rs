@@ -27,6 +27,8 @@ struct Attempt {
     block: Unpacking,
     frame: usize,
     offset: u64,
+    /// If not, a block too large for the memory at hand may only be a damaged header.
+    is_length_certain: bool,
     intact: bool,
 }
 
@@ -55,6 +57,7 @@ pub fn recover(
     let read = |attempt: &mut Attempt| {
         let Some((frame, entry)) = entries.next() else { return Ok(None) };
         (attempt.frame, attempt.offset) = (frame, entry.offset);
+        attempt.is_length_certain = frames[frame].confirms_length_of(entry);
         // A bad sector is one more kind of damage.
         attempt.intact = source
             .seek_to(entry.coded_position)
@@ -63,7 +66,10 @@ pub fn recover(
         Ok(Some(entry.header.demand()))
     };
     let decode = |attempt: &mut Attempt| {
-        attempt.intact = attempt.intact && attempt.block.decode().is_ok();
+        match attempt.intact.then(|| attempt.block.decode()) {
+            Some(Err(error @ Error::OutOfMemory { .. })) if attempt.is_length_certain => return Err(error),
+            outcome => attempt.intact = matches!(outcome, Some(Ok(()))),
+        }
         Ok(())
     };
     let mut assembly =

@@ -23,6 +23,7 @@ pub fn compress(
     let read = |(chunk, packing): &mut (Buffer, Packing)| {
         packing.offset = source.position();
         source.read_up_to(chunk_size, chunk)?;
+        packing.is_last = source.is_known_to_be_at_end();
         packing.scan(chunk, &mut scanner, settings);
         Ok((!chunk.is_empty()).then(|| Demand { bytes: chunk.len(), memory: settings.memory(chunk.len()) }))
     };
@@ -30,7 +31,10 @@ pub fn compress(
         resources,
         read,
         |(chunk, packing)| packing.encode(chunk, settings),
-        |(chunk, packing)| frame.write_blocks(chunk, packing),
+        |(chunk, packing)| {
+            frame.write_blocks(chunk, packing)?;
+            if packing.is_last { Ok(()) } else { frame.flush() }
+        },
     )?;
     frame.finish().map(drop)
 }
@@ -53,6 +57,6 @@ pub(super) fn decode_blocks(
 ) -> Result<()> {
     let read = |block: &mut Unpacking| Ok(load(block)?.map(|entry| entry.header.demand()));
     pipeline::run(resources, read, Unpacking::decode, |block| {
-        out.write_all(block.original()).map_err(Error::Write)
+        out.write_all(block.original()).and_then(|()| out.flush()).map_err(Error::Write)
     })
 }

@@ -30,6 +30,14 @@ pub struct FoundFrame {
     doubtful: bool,
 }
 
+impl FoundFrame {
+    /// The first block's header has no checksum of its own, so it takes a later mark to vouch for it.
+    pub fn confirms_length_of(&self, entry: &Entry) -> bool {
+        let next = self.entries.get(1).map(|second| second.offset).or(self.total);
+        entry.offset > 0 || next.is_none_or(|next| entry.end_offset() <= next)
+    }
+}
+
 pub fn survey<R: Read + Seek>(source: &mut Source<R>) -> Result<Vec<FoundFrame>> {
     let length = source.seek_to_end()?;
     let mut survey = Survey { source, length, frames: Vec::new(), searching: false };
@@ -57,6 +65,9 @@ impl<R: Read + Seek> Survey<'_, R> {
         if self.has_header(position) || (between_frames && self.first_record(position).is_some()) {
             return self.open_frame(position);
         }
+        if between_frames && let Some(start) = self.header_after_padding(position) {
+            return self.open_frame(start);
+        }
         match self.marked_record(position) {
             Some((Record::Block { header, place }, coded_position)) => {
                 let entry = Entry { header, offset: place.offset, position, coded_position };
@@ -68,7 +79,9 @@ impl<R: Read + Seek> Survey<'_, R> {
             Some((Record::End { place, index_length }, index)) => {
                 self.frame_of(position, place).total = Some(place.offset);
                 let next = index.saturating_add(index_length + FOOTER_LENGTH as u64);
-                if self.first_record(next).is_some() { Ok(next) } else { self.search(index) }
+                let starts_frame =
+                    self.first_record(next).is_some() || self.header_after_padding(next).is_some();
+                if starts_frame { Ok(next) } else { self.search(index) }
             }
             _ => self.search(position + 1),
         }
@@ -76,6 +89,13 @@ impl<R: Read + Seek> Survey<'_, R> {
 
     fn has_header(&mut self, position: u64) -> bool {
         self.source.seek_to(position).and_then(|()| read_record(self.source, frame::read_header)).is_ok()
+    }
+
+    /// Where a frame starts if only zeros lie between `position` and its header.
+    fn header_after_padding(&mut self, position: u64) -> Option<u64> {
+        (position < self.length).then_some(())?;
+        self.source.seek_to(position).and_then(|()| self.source.skip_zeros()).ok()?;
+        Some(self.source.position()).filter(|&start| self.has_header(start))
     }
 
     /// The block or end mark at `position`, and the position after it.
@@ -133,6 +153,7 @@ impl<R: Read + Seek> Survey<'_, R> {
     /// A frame of one block ends in its length, which places what follows even if the block is lost.
     fn close_frame_before(&mut self, next: u64) {
         if self.frames.last().is_some_and(|frame| frame.total.is_none() && frame.certain_length == 0) {
+            let next = self.source.start_of_zeros_before(next).unwrap_or(next);
             let total = (2..=5).find_map(|length| match self.marked_record(next.checked_sub(length)?)? {
                 (Record::ShortEnd { total }, end) if end == next && total <= MAX_BLOCK_SIZE as u64 => {
                     Some(total)

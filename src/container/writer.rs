@@ -18,6 +18,8 @@ const DIRECT_WRITE: usize = 16 << 10;
 pub struct Packing {
     /// Where the chunk starts in the input.
     pub offset: u64,
+    /// Whether the input is known to end with it.
+    pub is_last: bool,
     coded: Vec<u8>,
     pieces: Vec<Piece>,
     blocks: Vec<(BlockHeader, Block)>,

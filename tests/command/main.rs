@@ -6,6 +6,7 @@ mod corpus;
 mod damage;
 mod explain;
 mod foreign;
+mod live;
 mod manual;
 mod options;
 mod safety;

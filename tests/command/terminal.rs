@@ -71,3 +71,16 @@ fn long_work_shows_bytes_rate_time_left_and_files_without_colour() {
     assert!(!shown.contains("\x1B[3") && !shown.contains("\x1B[0m"), "{shown:?}");
     Outcome::awaited(child).ok();
 }
+
+#[test]
+fn the_bar_moves_within_one_block_of_a_slow_level() {
+    let ((sandbox, _), (mut screen, device)) = (Sandbox::with_prose(24 << 20), terminal());
+    let mut child = sandbox.command("-9 a").env("TERM", "xterm").stderr(device).spawn().unwrap();
+    let mut amounts = std::collections::BTreeSet::new();
+    while amounts.len() < 3 {
+        let shown = read_until(&mut screen, " of 24.00 MiB");
+        amounts.insert(shown.rsplit("] ").next().unwrap().to_string());
+    }
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(!amounts.contains("24.00 MiB of 24.00 MiB"), "{amounts:?}");
+}

@@ -88,6 +88,7 @@ impl Personality {
             style: Style::Text,
             manners: Manners::UnixCompress,
             allowance: Allowance::default(),
+            flush_timeout: None,
         })))
     }
 }

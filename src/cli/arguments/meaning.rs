@@ -1,6 +1,7 @@
 //! The job that the options ask for, with every contradiction refused.
 
 use std::num::NonZero;
+use std::time::Duration;
 
 use anyhow::{Result, bail};
 use bitwring::internal::{Format, Recipe, Settings};
@@ -54,6 +55,7 @@ pub fn job(verb: Verb, options: Common, settings: Settings, sample_count: Option
         style: Style::json_if(options.json),
         manners: Manners::Wring,
         allowance: Allowance { threads, memory: options.memory },
+        flush_timeout: options.flush_timeout.map(|timeout| Duration::from_millis(timeout.get().into())),
     })
 }
 
@@ -130,6 +132,10 @@ fn refuse_contradictions(verb: Verb, action: Action, options: &Common, recipe: &
             "--json needs -l, -v or --benchmark",
         ),
         (recipe.sample_count.is_some() && !is_raw, "--count applies only with --format ccsds"),
+        (
+            options.flush_timeout.is_some() && !(may_compress && writes && recipe.format == Format::Wring),
+            "--flush-timeout applies only when compressing to .wr",
+        ),
         (options.memory == Some(0), "--memory must be at least 1"),
     ];
     match contradictions.into_iter().find(|(holds, _)| *holds) {

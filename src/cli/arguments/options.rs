@@ -96,6 +96,9 @@ pub struct Common {
     /// Decode what was written and compare it
     #[arg(long)]
     pub verify: bool,
+    /// Write what has arrived within MS milliseconds
+    #[arg(long, value_name = "MS")]
+    pub flush_timeout: Option<Bounded<1, { u32::MAX }>>,
     /// With -d: only these bytes, to standard output or -o
     #[arg(long, value_name = "START:LEN", value_parser = values::range, conflicts_with = "recover")]
     pub range: Option<ByteRange>,

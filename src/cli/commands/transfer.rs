@@ -70,8 +70,11 @@ pub fn test(job: &Job, task: &Task, resources: Resources) -> Result<Transfer> {
 }
 
 pub fn run(job: &Job, task: &Task, resources: Resources) -> Result<Transfer> {
-    let input =
-        if job.reads_archives() { open_archive(job, &task.source)? } else { Input::open(&task.source)? };
+    let input = if job.reads_archives() {
+        open_archive(job, &task.source)?
+    } else {
+        Input::open(&task.source)?.with_flush_timeout(job.flush_timeout)
+    };
     let mut source = Source::new(&input);
     if let Action::Decompress(Extent::Whole | Extent::Range(_)) = job.action {
         job.recipe.format_of(&mut source)?;

@@ -19,6 +19,11 @@ pub struct Workload {
     pub bytes: Option<u64>,
 }
 
+/// What has been read and worked through. It dips while a block is being read.
+fn bytes_done() -> u64 {
+    BYTES_READ.load(Relaxed).saturating_sub(bitwring::internal::backlog())
+}
+
 fn with_bar<R>(work: impl FnOnce(&mut Option<ProgressBar>) -> R) -> R {
     work(&mut BAR.lock().unwrap_or_else(PoisonError::into_inner))
 }
@@ -56,13 +61,13 @@ fn new_bar(workload: &Workload) -> ProgressBar {
     };
     let style = ProgressStyle::with_template(template).expect("a valid template").progress_chars("=> ");
     let bar = workload.bytes.map_or_else(ProgressBar::no_length, ProgressBar::new);
-    bar.with_style(style).with_position(BYTES_READ.load(Relaxed))
+    bar.with_style(style).with_position(bytes_done())
 }
 
 fn draw(bar: &ProgressBar, workload: &Workload) {
     if workload.files > 1 {
         bar.set_message(format!(", {} of {} files", FILES_DONE.load(Relaxed), workload.files));
     }
-    bar.set_position(BYTES_READ.load(Relaxed));
+    bar.set_position(bytes_done().max(bar.position()));
     bar.tick();
 }

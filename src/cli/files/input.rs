@@ -6,9 +6,11 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::lull::LullTimer;
 use crate::console::message::Escaped;
 use crate::console::progress;
 use crate::job::{Caution, is_dash};
@@ -30,6 +32,7 @@ pub struct Input<'a> {
     pub metadata: Metadata,
     file: File,
     pub bytes_read: AtomicU64,
+    lull_timer: Option<LullTimer>,
 }
 
 impl<'a> Input<'a> {
@@ -41,7 +44,12 @@ impl<'a> Input<'a> {
         if metadata.file_type().is_fifo() {
             calls::widen_pipe(&file);
         }
-        Ok(Self { path, metadata, file, bytes_read: AtomicU64::new(0) })
+        Ok(Self { path, metadata, file, bytes_read: AtomicU64::new(0), lull_timer: None })
+    }
+
+    /// A regular file never keeps its reader waiting, so the timeout is for anything else.
+    pub fn with_flush_timeout(self, timeout: Option<Duration>) -> Self {
+        Self { lull_timer: timeout.filter(|_| !self.metadata.is_file()).map(LullTimer::new), ..self }
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -92,7 +100,11 @@ impl<'a> Input<'a> {
 
 impl Read for &Input<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = (&self.file).read(buffer)?;
+        let mut read = || (&self.file).read(buffer);
+        let count = match &self.lull_timer {
+            Some(timer) => timer.read(&self.file, read),
+            None => read(),
+        }?;
         self.bytes_read.fetch_add(count as u64, Relaxed);
         progress::BYTES_READ.fetch_add(count as u64, Relaxed);
         Ok(count)

@@ -18,6 +18,7 @@ use crate::bits::{BitReader, BitWriter};
 use crate::codec::arithmetic::{RangeDecoder, RangeEncoder};
 use crate::codec::method::Method;
 use crate::error::{Decoded, require};
+use crate::progress;
 use crate::shape::sample::{Layout, Rows, Width};
 
 pub const MAX_SAMPLE_BITS: u32 = 16;
@@ -72,6 +73,7 @@ pub fn encode(bytes: &[u8], given: &Parameters, out: &mut Vec<u8>) {
         let mut blender = Blender::new(&raster, rows.len());
         RangeEncoder::run(out, |coder| {
             rows.chunks(layout.row_bytes()).try_for_each(|row| {
+                progress::advance(row.len());
                 raster.load(row);
                 blender.code_row(coder, &mut raster)
             })
@@ -108,6 +110,7 @@ pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
     } else {
         let (mut blender, mut coder) = (Blender::new(&raster, rows.len()), RangeDecoder::new(header.rest()));
         rows.chunks_mut(layout.row_bytes()).try_for_each(|row| {
+            progress::advance(row.len());
             raster.advance(row.len());
             blender.code_row(&mut coder, &mut raster).map(|()| raster.store(row))
         })

@@ -12,6 +12,7 @@ use self::predictor::Predictor;
 use crate::bits::bytes::ByteReader;
 use crate::codec::arithmetic::{BitCoder, RangeDecoder, RangeEncoder, Text};
 use crate::error::{Corrupt, Decoded};
+use crate::progress;
 use crate::simd::cpu::accelerated;
 use crate::simd::memory::random_access_table;
 
@@ -60,6 +61,7 @@ fn code_with<const CONTEXTS: usize, const VECTORS: usize>(
                 let byte = predictor.code_byte(coder, text.bytes()[at]);
                 text.settle(at, byte);
                 predictor.advance(&text.bytes()[..=at]);
+                progress::pass(at);
                 coder.check()?;
             }
             Ok(())

@@ -14,6 +14,7 @@ use crate::bits::bytes::ByteReader;
 use crate::codec::arithmetic::{BitCoder, RangeDecoder, RangeEncoder, Text};
 use crate::error::{Corrupt, Decoded};
 use crate::model::mixing::{Tally, log_scale};
+use crate::progress;
 use crate::simd::cpu::accelerated;
 
 pub fn memory(length: usize) -> usize {
@@ -38,6 +39,7 @@ fn code(coder: &mut impl BitCoder, mut text: impl Text, order: Order) -> Decoded
             let mut model = Ppm::new(order, text.bytes().len());
             for at in 0..text.bytes().len() {
                 model.code_byte(coder, &mut text, at)?;
+                progress::pass(at);
             }
             coder.check()
         },

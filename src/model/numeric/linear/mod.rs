@@ -21,6 +21,7 @@ use crate::codec::method::Method;
 use crate::codec::rice::{self, BlockSamples, IntervalBlocks, Preprocessing, SampleBits};
 use crate::error::{Corrupt, Decoded, require};
 use crate::model::media::{self, Margins};
+use crate::progress;
 use crate::shape::sample::{Layout, Rows};
 use crate::simd::cpu::accelerated;
 
@@ -105,6 +106,7 @@ pub fn encode(bytes: &[u8], given: &Parameters, out: &mut Vec<u8>) {
     write_section(out, |out| {
         let mut writer = BitWriter::new(out);
         for stretch in frames.chunks(STRETCH * layout.frame_bytes()) {
+            progress::advance(stretch.len());
             let values = layout.sample.unpack(stretch);
             for channel in 0..tracks.len() {
                 let (before, [track, ..]) = tracks.split_at_mut(channel) else { break };
@@ -142,6 +144,7 @@ pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
     let mut cascade = (method == Method::Arithmetic).then(|| Cascade::new(layout, frames.len()));
     let (mut values, mut folded) = (Vec::new(), Vec::new());
     for stretch in frames.chunks_mut(STRETCH * layout.frame_bytes()) {
+        progress::advance(stretch.len());
         let length = stretch.len() / layout.frame_bytes();
         values.resize(length * tracks.len(), 0);
         for channel in 0..tracks.len() {
