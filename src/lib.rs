@@ -68,4 +68,6 @@ pub mod internal {
     pub use crate::report::{Analysis, Coverage, Document, Escaped, RoundTrip, explain};
     pub use crate::shape::sample::{Channels, Width};
     pub use crate::simd::cpu::{CAP_VARIABLE, InstructionSet};
+    pub use crate::simd::masks;
+    pub use crate::split::streams;
 }

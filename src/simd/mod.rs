@@ -3,6 +3,7 @@
 
 pub mod cpu;
 pub mod fields;
+pub mod masks;
 pub mod memory;
 pub mod presence;
 pub mod selection;

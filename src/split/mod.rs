@@ -2,3 +2,4 @@
 //! where to apply them.
 
 pub mod calls;
+pub mod streams;

@@ -1,0 +1,63 @@
+//! Which coders stand behind the streams.
+
+use crate::codec::method::Method;
+use crate::model::general::mix::{self, Breadth};
+use crate::model::general::{bwt, lz77};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Effort {
+    pub search: lz77::Search,
+    pub strength: Strength,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Strength {
+    /// Stored tables and lz77, chosen from samples.
+    Quick,
+    /// The same coders, with larger samples and trials in full.
+    Careful,
+    /// Numbers by context mixing, and text by block sorting.
+    Sorting,
+    /// All by context mixing.
+    Mixing(Breadth),
+}
+
+/// The coders that a block may use, which its method tells. They bound its memory.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Family {
+    Fast,
+    Strong,
+}
+
+impl Effort {
+    pub const QUICK: Self = Self { search: lz77::Search::TwoTables, strength: Strength::Quick };
+
+    pub fn family(self) -> Family {
+        match self.strength {
+            Strength::Quick | Strength::Careful => Family::Fast,
+            Strength::Sorting | Strength::Mixing(_) => Family::Strong,
+        }
+    }
+
+    /// The working memory of the coders for a stream of `length` bytes.
+    pub fn memory(self, length: usize) -> usize {
+        lz77::memory(length, self.search).max(match self.strength {
+            Strength::Quick | Strength::Careful => 0,
+            Strength::Sorting => bwt::memory(length),
+            Strength::Mixing(breadth) => mix::memory(length, breadth).max(bwt::memory(length)),
+        })
+    }
+}
+
+impl Family {
+    pub fn of(method: Method) -> Self {
+        if method == Method::Arithmetic { Self::Strong } else { Self::Fast }
+    }
+
+    pub fn method(self) -> Method {
+        match self {
+            Self::Fast => Method::Huffman,
+            Self::Strong => Method::Arithmetic,
+        }
+    }
+}

@@ -1,0 +1,251 @@
+//! A stream of indexes into a dictionary whose entries are in the order of their first use.
+//!
+//! An index is the one that was expected, or the next new one, or is named: by itself, or by how far back it
+//! last came.
+
+use std::hint::select_unpredictable;
+
+use super::effort::{Effort, Strength};
+use super::latest::Latest;
+use super::reader::Reader;
+use super::writer::Writer;
+use super::{residuals, sampling};
+use crate::error::{Corrupt, Decoded, require};
+use crate::simd::cpu::accelerated;
+use crate::theory::information::fast_log2;
+
+const EXPECTED: u64 = 0;
+const NEW: u64 = 1;
+const FIRST_NAMED: u64 = 2;
+
+/// A way to code must take less than this share of a simpler one, and save this many bits for each index.
+const CLEAR_GAIN: f32 = 0.95;
+const MIN_SAVING: f32 = 0.03;
+/// Below this many bits for each index, no guide is tried.
+const CHEAP_ENOUGH: f32 = 0.08;
+/// In a smaller dictionary, lz77 finds what follows what better than a single successor does.
+const MIN_FOR_SUCCESSORS: usize = 32;
+
+#[derive(Debug, Clone, Copy)]
+enum Expectation<'a> {
+    Nothing,
+    /// The index before.
+    Repeat,
+    /// What last followed the index before.
+    Successor,
+    /// What last came with the same number of a guide, which is so far back.
+    Keyed(usize, &'a [u64]),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Naming {
+    Index,
+    Age,
+}
+
+/// Follows a stream, and says which index is expected next.
+struct Oracle<'a> {
+    expectation: Expectation<'a>,
+    latest: Latest,
+    previous: u64,
+}
+
+impl<'a> Oracle<'a> {
+    #[inline(always)]
+    fn new(expectation: Expectation<'a>, length: usize) -> Self {
+        let remembers = matches!(expectation, Expectation::Successor | Expectation::Keyed(..));
+        Self { expectation, latest: Latest::new(if remembers { length } else { 0 }), previous: 0 }
+    }
+
+    /// `settle` turns the expected index into the one that came.
+    #[inline(always)]
+    fn step(&mut self, at: usize, settle: impl FnOnce(u64) -> u64) {
+        let key = match self.expectation {
+            Expectation::Nothing => return self.previous = settle(u64::MAX),
+            Expectation::Repeat => return self.previous = settle(self.previous),
+            Expectation::Successor => self.previous,
+            Expectation::Keyed(_, keys) => keys[at],
+        };
+        let expected = self.latest.visit(key, self.previous);
+        self.previous = settle(*expected);
+        *expected = self.previous;
+    }
+}
+
+/// Each index must be at most one more than any before it, and all of the `entries` must come.
+pub fn write_indexes(writer: &mut Writer, indexes: &[u64], entries: usize, earlier: &[&[u64]]) {
+    if entries <= 1 || entries == indexes.len() {
+        return;
+    }
+    let (expectation, naming, codes) = accelerated(
+        #[inline(always)]
+        || {
+            let (expectation, naming) = choose(indexes, entries, earlier, writer.effort);
+            (expectation, naming, codes(indexes, entries, expectation, naming))
+        },
+    );
+    let kind = match expectation {
+        Expectation::Nothing => 0,
+        Expectation::Repeat => 1,
+        Expectation::Successor => 2,
+        Expectation::Keyed(..) => 3,
+    };
+    writer.byte(2 * kind + naming as u8);
+    if let Expectation::Keyed(back, _) = expectation {
+        writer.count(back);
+    }
+    residuals::write(writer, &codes, 0, earlier);
+}
+
+#[inline(always)]
+fn codes(indexes: &[u64], entries: usize, expectation: Expectation, naming: Naming) -> Vec<u64> {
+    let (mut oracle, mut codes, mut next) =
+        (Oracle::new(expectation, indexes.len()), vec![0; indexes.len()], 0);
+    let mut last_at = vec![0; if naming == Naming::Age { entries } else { 0 }];
+    for (at, (code, &index)) in codes.iter_mut().zip(indexes).enumerate() {
+        let name = match naming {
+            Naming::Index => index,
+            Naming::Age => {
+                (at as u64 - std::mem::replace(&mut last_at[index as usize], at as u64)).wrapping_sub(1)
+            }
+        };
+        oracle.step(at, |expected| {
+            let known = select_unpredictable(index == expected, EXPECTED, FIRST_NAMED.wrapping_add(name));
+            *code = select_unpredictable(index == next, NEW, known);
+            index
+        });
+        next += u64::from(index == next);
+    }
+    codes
+}
+
+#[inline(always)]
+fn choose<'a>(
+    indexes: &[u64],
+    entries: usize,
+    earlier: &[&'a [u64]],
+    effort: Effort,
+) -> (Expectation<'a>, Naming) {
+    let (share, most) = if effort.strength == Strength::Quick { (8, 1024) } else { (1, 16 << 10) };
+    let length = (indexes.len() / share).clamp(64, most).min(indexes.len());
+    let (start, sample) = ((indexes.len() - length) / 2, &indexes[(indexes.len() - length) / 2..][..length]);
+    let (naming, names) = name_costs(indexes, start..start + length, entries);
+    let plain = names.iter().sum::<f32>() / length as f32;
+    let cost = |expectation: Expectation| {
+        let (mut oracle, mut misses, mut bits) = (Oracle::new(expectation, length), 0, 0.0);
+        for (at, (&index, name)) in (start..).zip(sample.iter().zip(&names)) {
+            oracle.step(at, |expected| {
+                misses += u32::from(index != expected);
+                bits += name * f32::from(u8::from(index != expected));
+                index
+            });
+        }
+        let share = (misses as f32 + 0.3) / (length as f32 + 0.6);
+        bits / length as f32 - share * fast_log2(share) - (1.0 - share) * fast_log2(1.0 - share)
+    };
+    let mut best = (Expectation::Nothing, plain);
+    let own = [Expectation::Repeat, Expectation::Successor]
+        .into_iter()
+        .take(1 + usize::from(entries >= MIN_FOR_SUCCESSORS));
+    let guides = sampling::guides(earlier, indexes.len(), effort);
+    for expectation in own.chain(guides.into_iter().map(|(back, keys)| Expectation::Keyed(back, keys))) {
+        if best.1 >= CHEAP_ENOUGH {
+            let cost = cost(expectation);
+            if cost < CLEAR_GAIN * best.1 - MIN_SAVING {
+                best = (expectation, cost);
+            }
+        }
+    }
+    (best.0, naming)
+}
+
+/// The cheaper way to name indexes, and about the bits that each in `span` then takes.
+#[inline(always)]
+fn name_costs(indexes: &[u64], span: std::ops::Range<usize>, entries: usize) -> (Naming, Vec<f32>) {
+    /// In a smaller dictionary, each index has a cheap symbol.
+    const MIN_FOR_AGES: usize = 24;
+    /// So many symbols, and plain bits for the rest of a name.
+    const CLASSES: usize = 256;
+    let costs = |names: &[u64], direct_bits: u32| -> Vec<f32> {
+        let class = |name: u64| {
+            let plain = (name | 1 << direct_bits).ilog2() - direct_bits;
+            ((((plain as usize) << direct_bits) + (name >> plain) as usize).min(CLASSES - 1), plain)
+        };
+        let mut counts = [0u32; CLASSES];
+        names.iter().for_each(|&name| counts[class(name).0] += 1);
+        let all = fast_log2(names.len() as f32);
+        let cost = |(class, plain): (usize, u32)| plain as f32 + all - fast_log2(counts[class] as f32 - 0.4);
+        names.iter().map(|&name| cost(class(name))).collect()
+    };
+    if entries < MIN_FOR_AGES {
+        return (Naming::Index, costs(&indexes[span], 5));
+    }
+    let (mut last_at, mut named) = (vec![0u32; entries], [Vec::new(), Vec::new()]);
+    indexes[..span.start].iter().zip(1..).for_each(|(&index, at)| last_at[index as usize] = at);
+    for at in span {
+        let last = std::mem::replace(&mut last_at[indexes[at] as usize], at as u32 + 1);
+        named[0].push(if last == 0 { NEW } else { FIRST_NAMED + indexes[at] });
+        named[1].push(if last == 0 { NEW } else { FIRST_NAMED + at as u64 - u64::from(last) });
+    }
+    let (by_index, by_age) = (costs(&named[0], if entries < CLASSES { 7 } else { 4 }), costs(&named[1], 3));
+    let is_age_better = by_age.iter().sum::<f32>() < CLEAR_GAIN * by_index.iter().sum::<f32>();
+    if is_age_better { (Naming::Age, by_age) } else { (Naming::Index, by_index) }
+}
+
+/// Every index that it gives is below `entries`.
+pub fn read_indexes(
+    reader: &mut Reader,
+    length: usize,
+    entries: usize,
+    earlier: &[&[u64]],
+) -> Decoded<Vec<u64>> {
+    const UNKNOWN: &str = "an index is not in its dictionary";
+    require(entries <= length && (entries > 0 || length == 0), UNKNOWN)?;
+    if entries <= 1 || entries == length {
+        return Ok((0..length as u64).map(|index| if entries == 1 { 0 } else { index }).collect());
+    }
+    let kind = reader.byte()?;
+    let expectation = match kind / 2 {
+        0 => Expectation::Nothing,
+        1 => Expectation::Repeat,
+        2 => Expectation::Successor,
+        3 => Expectation::Keyed(0, reader.guide(earlier, length)?),
+        _ => return Err(Corrupt("a stream has an unknown prediction")),
+    };
+    let mut indexes = residuals::read(reader, length, earlier)?;
+    let (mut oracle, mut next, mut is_sound) = (Oracle::new(expectation, length), 0, true);
+    accelerated(
+        #[inline(always)]
+        || {
+            let mut settle = |code: u64, expected: u64, named: u64| {
+                let index = select_unpredictable(
+                    code == NEW,
+                    next,
+                    select_unpredictable(code == EXPECTED, expected, named),
+                );
+                next += u64::from(code == NEW);
+                is_sound &= index < next;
+                index
+            };
+            if kind % 2 == Naming::Index as u8 {
+                for (at, index) in indexes.iter_mut().enumerate() {
+                    oracle.step(at, |expected| {
+                        *index = settle(*index, expected, index.wrapping_sub(FIRST_NAMED));
+                        *index
+                    });
+                }
+            } else {
+                for at in 0..length {
+                    let code = indexes[at];
+                    let back = code.saturating_sub(FIRST_NAMED) + 1;
+                    let named = if back <= at as u64 { indexes[at - back as usize] } else { u64::MAX };
+                    oracle.step(at, |expected| {
+                        indexes[at] = settle(code, expected, named);
+                        indexes[at]
+                    });
+                }
+            }
+        },
+    );
+    require(is_sound && next == entries as u64, UNKNOWN).map(|()| indexes)
+}

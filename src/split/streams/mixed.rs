@@ -1,0 +1,115 @@
+//! Residuals through the range coder: each bit of the symbol, and the first plain ones, is predicted from the
+//! residuals before and from the neighbouring streams.
+
+use super::bins::Bins;
+use super::contexts::{Context, rough};
+use crate::bits::bytes::write_section;
+use crate::bits::low_bits;
+use crate::codec::arithmetic::{BitCoder, RangeDecoder, RangeEncoder};
+use crate::error::{Decoded, require};
+use crate::model::mixing::{Panel, scramble};
+use crate::simd::cpu::accelerated;
+
+/// Setting up takes too long for a shorter stream, and it would learn too little.
+pub const MIN_LENGTH: usize = 128;
+const INPUTS: usize = 8;
+/// How many of the plain bits are predicted too.
+const PREDICTED_BITS: u32 = 8;
+/// Four decisions share a row of counters, which fills a cache line.
+const ROW: usize = 16;
+const LEAST_CHANCE: u16 = 16;
+
+pub fn encode(mut numbers: Vec<u64>, bins: Bins, contexts: &[Context], out: &mut Vec<u8>) {
+    write_section(out, |out| RangeEncoder::run(out, |coder| code(coder, &mut numbers, bins, contexts)));
+}
+
+pub fn decode(coded: &[u8], length: usize, bins: Bins, contexts: &[Context]) -> Decoded<Vec<u64>> {
+    let mut numbers = vec![0; length];
+    code(&mut RangeDecoder::new(coded), &mut numbers, bins, contexts).map(|()| numbers)
+}
+
+struct Model {
+    panel: Panel<INPUTS>,
+    row_bits: u32,
+    hashes: [u64; INPUTS],
+}
+
+impl Model {
+    /// Codes the low `count` bits of `bits`, the highest first. `path` is what the number has had so far.
+    #[inline(always)]
+    fn code(
+        &mut self,
+        coder: &mut impl BitCoder,
+        bits: u32,
+        count: u32,
+        mut path: u64,
+        first_set: usize,
+    ) -> u32 {
+        let (mut rows, mut node, mut coded) = ([0; INPUTS], ROW, 0);
+        for done in 0..count {
+            if node >= ROW {
+                for (row, hash) in rows.iter_mut().zip(self.hashes) {
+                    *row = (hash.wrapping_mul(2 * path + 1) >> (64 - self.row_bits)) as usize * ROW;
+                }
+                node = 1;
+            }
+            let bit = bits >> (count - 1 - done) & 1 == 1;
+            let bit = self.panel.code::<LEAST_CHANCE>(
+                coder,
+                bit,
+                rows.map(|row| row + node),
+                first_set + done as usize,
+            );
+            (node, path, coded) =
+                (2 * node + usize::from(bit), 2 * path + u64::from(bit), 2 * coded + u32::from(bit));
+        }
+        coded
+    }
+}
+
+fn code(coder: &mut impl BitCoder, numbers: &mut [u64], bins: Bins, contexts: &[Context]) -> Decoded {
+    let row_bits = (2 * numbers.len()).clamp(1 << 8, 1 << 14).ilog2();
+    let memories = [255, 255, 255, 255, 1023, 255, 255, 255];
+    let panel = Panel::new(memories.map(|memory| (ROW << row_bits, memory)), 16, 24);
+    let mut model = Model { panel, row_bits, hashes: [0; INPUTS] };
+    accelerated(
+        #[inline(always)]
+        || {
+            // The latest numbers, hashed a byte to each; and a fading mean of their lengths, in sixteenths.
+            let (mut previous, mut history, mut level) = ([0u64; 2], 0u64, 0);
+            for (at, number) in numbers.iter_mut().enumerate() {
+                let beside = |index: usize| {
+                    contexts.get(index).map(|context| scramble(context.at(at).wrapping_add(1)))
+                };
+                let last_two = scramble(previous[0]).wrapping_add(previous[1]);
+                let views = [
+                    0,
+                    previous[0],
+                    last_two,
+                    history << 24,
+                    level >> 3 << 8 | rough(previous[0]),
+                    beside(0).unwrap_or(history << 40),
+                    beside(0)
+                        .map_or(rough(previous[0]) << 8 | rough(previous[1]), |first| first ^ previous[0]),
+                    beside(1).map_or(history, |second| second ^ beside(0).unwrap_or(0) >> 1),
+                ];
+                model.hashes = views.map(|view| scramble(view.wrapping_add(0x5851_F42D_4C95_7F2D)));
+                let symbol = model.code(coder, bins.symbol(*number).0.into(), bins.symbol_bits(), 1, 0);
+                require(symbol < bins.symbols, "a symbol has no bin")?;
+                let (lowest, count) = bins.range(symbol);
+                let (mut left, path) = (count.saturating_sub(PREDICTED_BITS), 256 + u64::from(symbol));
+                let mut plain = u64::from(model.code(coder, (*number >> left) as u32, count - left, path, 8));
+                while left > 0 {
+                    let taken = left.min(16);
+                    left -= taken;
+                    plain = plain << taken | u64::from(coder.code_plainly((*number >> left) as u32, taken));
+                }
+                *number = lowest | plain & low_bits(count);
+                (previous, history) = ([*number, previous[0]], history << 8 | scramble(*number) >> 56);
+                level = level - level / 4 + 2 * rough(*number);
+                coder.check()?;
+            }
+            Ok(())
+        },
+    )
+}

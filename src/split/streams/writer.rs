@@ -1,0 +1,84 @@
+//! Gathers the streams of a block.
+//!
+//! Every small field goes to the *control* stream, and short streams to one of two *pools*. These three are
+//! coded once, at the end, so a short stream pays neither for a table nor for the time to build one.
+
+use super::bytes::{self, Texture};
+use super::effort::Effort;
+use crate::bits::bytes::write_varint;
+
+/// Shorter streams of symbols, and of text, are pooled.
+const MIN_OWN_SYMBOLS: usize = 300;
+const MIN_OWN_TEXT: usize = 3000;
+/// Bytes in the control stream and the pools are taken to shrink to one part in so many.
+const POOLED_SHRINKAGE: usize = 3;
+
+/// Where the bytes of a stream are.
+pub(super) const OWN: u8 = 2;
+
+pub struct Writer {
+    pub effort: Effort,
+    control: Vec<u8>,
+    pools: [Vec<u8>; 2],
+    pub(super) body: Vec<u8>,
+}
+
+impl Writer {
+    pub fn new(effort: Effort) -> Self {
+        Self { effort, control: Vec::new(), pools: Default::default(), body: Vec::new() }
+    }
+
+    pub fn byte(&mut self, byte: u8) {
+        self.control.push(byte);
+    }
+
+    pub fn count(&mut self, count: usize) {
+        write_varint(&mut self.control, count as u64);
+    }
+
+    /// Any 64 bits, shorter the nearer they are to zero as a signed number.
+    pub fn number(&mut self, number: u64) {
+        let folded = number << 1 ^ (number as i64 >> 63) as u64;
+        let length = folded.checked_ilog2().map_or(0, |top| top as usize / 8 + 1);
+        self.byte(length as u8);
+        self.control.extend(&folded.to_le_bytes()[..length]);
+    }
+
+    /// A few bytes, with their count.
+    pub fn label(&mut self, bytes: &[u8]) {
+        self.count(bytes.len());
+        self.control.extend(bytes);
+    }
+
+    pub fn bytes(&mut self, bytes: &[u8], texture: Texture) {
+        let (pool, least) =
+            if texture == Texture::Symbols { (0, MIN_OWN_SYMBOLS) } else { (1, MIN_OWN_TEXT) };
+        if bytes.len() < least {
+            self.byte(pool);
+            self.pools[usize::from(pool)].extend(bytes);
+        } else {
+            self.byte(OWN);
+            bytes::pack(bytes, texture, self.effort, &mut self.body);
+        }
+    }
+
+    /// About the bytes that all so far will take.
+    pub fn size(&self) -> usize {
+        self.body.len() + (self.control.len() + self.pools[0].len() + self.pools[1].len()) / POOLED_SHRINKAGE
+    }
+
+    /// Takes over the streams of a trial.
+    pub fn append(&mut self, trial: Self) {
+        self.control.extend(trial.control);
+        self.pools.iter_mut().zip(trial.pools).for_each(|(pool, more)| pool.extend(more));
+        self.body.extend(trial.body);
+    }
+
+    pub fn finish(self, out: &mut Vec<u8>) {
+        for shared in [&self.control, &self.pools[0], &self.pools[1]] {
+            write_varint(out, shared.len() as u64);
+            bytes::pack(shared, Texture::Text, self.effort, out);
+        }
+        out.extend(self.body);
+    }
+}
