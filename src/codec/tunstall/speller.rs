@@ -82,15 +82,15 @@ impl Speller {
         out: &mut [u8],
     ) -> Decoded {
         const { assert!(BITS * TOGETHER as u32 <= MAX_FIELD_BITS) };
-        let (bits, mask) = (BITS, low_bits(BITS) as usize);
-        let words = &self.words[..=mask];
+        let (bits, mask) = (BITS, low_bits(BITS));
+        let words = &self.words[..=mask as usize];
         let mut filled = 0;
         while filled < out.len() {
             while let Some(room) = out.get_mut(filled..filled + 8 * TOGETHER + 8) {
-                let codes = reader.peek() as usize;
+                let codes = reader.peek();
                 let mut found = [0; TOGETHER];
                 for (word, index) in found.iter_mut().zip(0..) {
-                    *word = scalar(words[codes >> (index * bits) & mask]);
+                    *word = scalar(words[(codes >> (index * bits) & mask) as usize]);
                 }
                 if found.iter().fold(0, |any, word| any | word) >= LONG {
                     break;
