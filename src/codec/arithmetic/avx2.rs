@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::lanes::{LANES, LaneDecoder, Slots};
+use super::state::{LANES, LaneDecoder, Slots};
 use crate::codec::frequencies::TOTAL;
 use crate::error::{Corrupt, Decoded};
 use crate::simd::x86::{gather, load, store, unrolled};

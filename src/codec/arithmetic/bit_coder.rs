@@ -1,6 +1,6 @@
 //! Both directions of the range coder behind one interface, so that a model is written once.
 
-use super::{RangeDecoder, RangeEncoder};
+use super::range::{RangeDecoder, RangeEncoder};
 use crate::bits::low_bits;
 use crate::error::Decoded;
 

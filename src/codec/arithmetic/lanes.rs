@@ -7,16 +7,13 @@
 
 use std::hint::select_unpredictable;
 
+use super::state::{LANES, LaneDecoder, MIN_RANGE, Slots};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
 use crate::codec::frequencies::{Frequencies, PRECISION, TOTAL};
 use crate::error::{Corrupt, Decoded};
 #[cfg(target_arch = "x86_64")]
 use crate::simd::cpu::InstructionSet;
-
-pub const LANES: usize = 64;
-/// A range below this takes in another word.
-pub const MIN_RANGE: u32 = 1 << 16;
 
 /// Each lane costs about three bytes, so a short input gets few.
 fn lanes_for(symbols: usize) -> usize {
@@ -137,18 +134,6 @@ fn add_up_portably(codes: &mut [u32], offsets: &[u32], refills: &[u64], words: &
         codes.iter_mut().zip(offsets).for_each(|(code, offset)| *code += offset);
     }
     written
-}
-
-/// For each 4096th of the interval: its symbol's start (top 12 bits), frequency less one (12 bits) and value.
-pub type Slots = [u32; TOTAL as usize];
-
-pub struct LaneDecoder<'a> {
-    pub(super) ranges: [u32; LANES],
-    pub(super) codes: [u32; LANES],
-    /// The lanes' first codes follow the unread bytes, so a load of that size at any of them is in bounds.
-    pub(super) bytes: &'a [u8],
-    pub(super) unread: usize,
-    lanes: usize,
 }
 
 impl<'a> LaneDecoder<'a> {

@@ -10,13 +10,15 @@ mod avx512;
 mod bit_coder;
 mod lanes;
 mod range;
+mod state;
 
 use std::cell::Cell;
 
 pub use bit_coder::{BitCoder, Text};
 pub use range::{RangeDecoder, RangeEncoder};
 
-use self::lanes::{LANES, LaneDecoder, LaneEncoder};
+use self::lanes::LaneEncoder;
+use self::state::{LANES, LaneDecoder};
 use super::frequencies::Frequencies;
 use super::segments;
 use crate::bits::bytes::{ByteReader, write_section};
