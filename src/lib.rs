@@ -61,12 +61,14 @@ pub mod internal {
     };
     #[cfg(feature = "cli")]
     pub use crate::foreign::{Format, Recipe};
+    pub use crate::model::general::mix::Breadth;
     pub use crate::model::general::ppm::Order;
+    pub use crate::model::image::Parameters as ImageParameters;
     pub use crate::plan::{Level, Settings};
     #[cfg(feature = "cli")]
     pub use crate::progress::backlog;
     pub use crate::report::{Analysis, Coverage, Document, Escaped, RoundTrip, explain};
-    pub use crate::shape::sample::{Channels, Width};
+    pub use crate::shape::sample::{Channels, Layout, Rows, Width};
     pub use crate::simd::cpu::{CAP_VARIABLE, InstructionSet};
     pub use crate::simd::masks;
     pub use crate::split::streams;

@@ -45,6 +45,11 @@ impl InstructionSet {
         THREAD_CAP.get().min(*allowed)
     }
 
+    /// The active set and those below it: the paths that can be compared on this machine.
+    pub fn available() -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|&set| set <= Self::active())
+    }
+
     /// Runs `work` on this thread with no more than this set, to compare the paths with each other.
     pub fn as_cap<R>(self, work: impl FnOnce() -> R) -> R {
         let before = THREAD_CAP.replace(self);

@@ -41,7 +41,7 @@ fn what_was_written_still_opens_on_every_path() {
     let mut unseen: Vec<Coding> = Coding::all().collect();
     for sample in samples::all() {
         let (archive, name) = (archive(&sample), &sample.name);
-        for set in InstructionSet::ALL {
+        for set in InstructionSet::available() {
             assert!(set.as_cap(|| bitwring::decompress(&archive)).expect(name) == sample.original, "{name}");
         }
         let entries = Catalog::from_stream(&mut Source::new(&archive[..])).unwrap().entries;

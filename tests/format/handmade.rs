@@ -14,11 +14,15 @@ pub struct Handmade {
 
 const ORIGINAL: [u8; 100] = [b'a'; 100];
 
-/// A frame of one short block, whose header names no coding.
-fn frame(ids: [u8; 2], coded: &[u8], original: &[u8]) -> Vec<u8> {
+pub fn varint(number: usize) -> Vec<u8> {
+    if number < 128 { vec![number as u8] } else { [vec![number as u8 | 128], varint(number >> 7)].concat() }
+}
+
+/// A frame of one block, whose header names no coding.
+pub fn frame(ids: [u8; 2], coded: &[u8], original: &[u8]) -> Vec<u8> {
     let checksum = crc32fast::hash(&[&ids, coded, original].concat()).to_le_bytes();
-    let lengths = [original.len() as u8, coded.len() as u8];
-    [&b"\xF7wrF\x01\0\0\xFE"[..], &ids, &lengths, &checksum, coded, &[0xFF, lengths[0]]].concat()
+    let lengths = [original.len(), coded.len()].map(varint);
+    [&b"\xF7wrF\x01\0\0\xFE"[..], &ids, &lengths.concat(), &checksum, coded, &[0xFF], &lengths[0]].concat()
 }
 
 /// Some bytes, then a bit stream.

@@ -6,6 +6,7 @@ mod checks;
 mod golden;
 mod guard_pages;
 mod handmade;
+mod pins;
 mod reference;
 mod samples;
 #[allow(dead_code)]
