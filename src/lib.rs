@@ -13,6 +13,7 @@
 // What only the command calls is unused without it.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod allocation;
 mod bits;
 mod bounded;
 mod codec;
@@ -46,6 +47,7 @@ pub use shape::sample::SampleType;
 /// change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::allocation::{fallibly, may_fail};
     pub use crate::bounded::Bounded;
     pub use crate::codec::adaptive_huffman::Algorithm;
     pub use crate::codec::golomb::Divisor;
