@@ -1,7 +1,8 @@
 //! Reads the blocks of one interval.
 
 use super::{
-    BlockSamples, IntervalEnd, Parameters, Preprocessing, REST_OF_SEGMENT, SEGMENT_BLOCKS, preprocessor,
+    BlockSamples, IntervalEnd, MAX_BLOCK_SAMPLES, Parameters, Preprocessing, REST_OF_SEGMENT, SEGMENT_BLOCKS,
+    preprocessor,
 };
 use crate::bits::{BitReader, Unary, low_bits};
 use crate::error::{Decoded, require};
@@ -18,15 +19,26 @@ pub fn decode_interval(
     parameters: &Parameters,
     samples: &mut [u32],
 ) -> Decoded<usize> {
+    decode_interval_in_blocks_of(parameters.block as usize, reader, parameters, samples)
+}
+
+/// The same, whatever size `parameters` give to a block. `size` is even, and at most [`MAX_BLOCK_SAMPLES`].
+pub fn decode_interval_in_blocks_of(
+    size: usize,
+    reader: &mut BitReader,
+    parameters: &Parameters,
+    samples: &mut [u32],
+) -> Decoded<usize> {
     accelerated(
         #[inline(always)]
         || {
             let mut local = *reader;
-            let decoded = match parameters.block {
-                BlockSamples::J8 => decode_blocks::<8>(&mut local, parameters, samples),
-                BlockSamples::J16 => decode_blocks::<16>(&mut local, parameters, samples),
-                BlockSamples::J32 => decode_blocks::<32>(&mut local, parameters, samples),
-                BlockSamples::J64 => decode_blocks::<64>(&mut local, parameters, samples),
+            let decoded = match BlockSamples::new(size) {
+                Some(BlockSamples::J8) => decode_blocks::<8>(8, &mut local, parameters, samples),
+                Some(BlockSamples::J16) => decode_blocks::<16>(16, &mut local, parameters, samples),
+                Some(BlockSamples::J32) => decode_blocks::<32>(32, &mut local, parameters, samples),
+                Some(BlockSamples::J64) => decode_blocks::<64>(64, &mut local, parameters, samples),
+                None => decode_blocks::<MAX_BLOCK_SAMPLES>(size, &mut local, parameters, samples),
             };
             if parameters.interval_end == IntervalEnd::Padded {
                 local.align();
@@ -37,17 +49,19 @@ pub fn decode_interval(
     )
 }
 
+/// `size` is at most `J`, and for the standard sizes is that constant.
 #[inline(always)]
 fn decode_blocks<const J: usize>(
+    size: usize,
     reader: &mut BitReader,
     parameters: &Parameters,
     samples: &mut [u32],
 ) -> Decoded<usize> {
-    let blocks = samples.as_chunks_mut::<J>().0;
+    let blocks = samples.len() / size;
     let (id_bits, predicted) = (parameters.id_bits(), parameters.preprocessing != Preprocessing::Off);
     let (mut index, mut previous) = (0, 0);
     // Every block holds a one bit, so the zeros that fill the last byte cannot be mistaken for one.
-    while index < blocks.len() && (reader.remaining() >= 8 || reader.peek() != 0) {
+    while index < blocks && (reader.remaining() >= 8 || reader.peek() != 0) {
         let id = reader.read(id_bits) as u32;
         let is_zero_run = id == 0 && reader.read(1) == 0;
         let has_reference = predicted && index == 0;
@@ -55,12 +69,12 @@ fn decode_blocks<const J: usize>(
             previous = reader.read(parameters.bits.get()) as u32;
         }
         if is_zero_run {
-            let end = zero_run_end(reader, index, parameters)?.min(blocks.len());
-            blocks[index..end].fill([0; J]);
+            let end = zero_run_end(reader, index, parameters)?.min(blocks);
+            samples[index * size..end * size].fill(0);
             index = end;
             continue;
         }
-        let block = &mut blocks[index];
+        let block = &mut samples[index * size..][..size];
         // Separate calls, so that the common one has a length known at compile time.
         if id == 0 {
             read_pairs(reader, block, parameters)?;
@@ -74,13 +88,16 @@ fn decode_blocks<const J: usize>(
     }
     // A pass of its own: vector loads of what has just been stored one by one would stall.
     if predicted && index > 0 {
-        blocks[0][0] = 0;
-        for block in &mut blocks[..index] {
-            preprocessor::unmap(block, previous, parameters);
-            previous = block[J - 1];
+        samples[0] = 0;
+        for block in samples[..index * size].chunks_exact_mut(size) {
+            match <&mut [u32; J]>::try_from(&mut *block) {
+                Ok(block) => preprocessor::unmap(block, previous, parameters),
+                Err(_) => preprocessor::unmap_one_by_one(block, previous, parameters),
+            }
+            previous = block[size - 1];
         }
     }
-    Ok(index * J)
+    Ok(index * size)
 }
 
 #[inline(always)]

@@ -7,7 +7,7 @@ mod decoder;
 mod encoder;
 mod preprocessor;
 
-pub use decoder::decode_interval;
+pub use decoder::{decode_interval, decode_interval_in_blocks_of};
 pub use encoder::encode_intervals;
 
 use crate::bits::bytes::{ByteReader, write_varint};
@@ -26,6 +26,9 @@ const SEGMENT_BLOCKS: usize = 64;
 const REST_OF_SEGMENT: u64 = 4;
 /// The widest samples that the restricted set of options serves.
 pub const MAX_RESTRICTED_BITS: u32 = 4;
+
+/// The largest block that libaec takes when it is not held to the standard.
+pub const MAX_BLOCK_SAMPLES: usize = 256;
 
 /// Samples in a block.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -29,18 +29,26 @@ pub fn map(samples: &[u32], parameters: &Parameters, values: &mut Vec<u32>) {
 #[inline(always)]
 pub fn unmap<const J: usize>(block: &mut [u32; J], previous: u32, parameters: &Parameters) {
     let (flip, max) = (sign_flip(parameters), parameters.max_sample());
-    let mut sample = previous ^ flip;
+    let sample = previous ^ flip;
     // Each step moves by at most half its value, rounded up. Usually all together stay off the ends.
     let reach = (u64::from(block.iter().fold(0, |any, value| any | value)) / 2 + 1) * J as u64;
     if reach <= u64::from(sample.min(max - sample)) {
         // Flipping the top bit is adding it, so the sums can be taken unflipped.
         add_up_differences(block, previous, max);
     } else {
-        for value in &mut *block {
-            let room = sample.min(max - sample);
-            let far = if room == sample { *value } else { max - *value };
-            sample = if *value <= 2 * room { sample.wrapping_add_signed(unfold_sign(*value)) } else { far };
-            *value = sample ^ flip;
-        }
+        unmap_one_by_one(block, previous, parameters);
+    }
+}
+
+/// The same, for any number of values.
+#[inline(always)]
+pub fn unmap_one_by_one(values: &mut [u32], previous: u32, parameters: &Parameters) {
+    let (flip, max) = (sign_flip(parameters), parameters.max_sample());
+    let mut sample = previous ^ flip;
+    for value in values {
+        let room = sample.min(max - sample);
+        let far = if room == sample { *value } else { max - *value };
+        sample = if *value <= 2 * room { sample.wrapping_add_signed(unfold_sign(*value)) } else { far };
+        *value = sample ^ flip;
     }
 }
