@@ -62,7 +62,7 @@ pub mod internal {
         extract_from_stream, recover,
     };
     #[cfg(feature = "cli")]
-    pub use crate::foreign::{Format, Recipe};
+    pub use crate::foreign::{EvenBlockSamples, Format, Members, Origin, Recipe, Unpacked};
     pub use crate::model::general::mix::Breadth;
     pub use crate::model::general::ppm::Order;
     pub use crate::model::image::Parameters as ImageParameters;

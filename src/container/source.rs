@@ -77,7 +77,8 @@ impl<R: Read> Source<R> {
         self.peek_with_room(1, LONG_READ)
     }
 
-    fn peek_with_room(&mut self, count: usize, room: usize) -> Result<&[u8]> {
+    /// Like [`peek`](Self::peek), but a read may bring up to `room` bytes.
+    pub fn peek_with_room(&mut self, count: usize, room: usize) -> Result<&[u8]> {
         let mut filled = self.ahead.len() - self.start;
         if filled < count && !self.inlet.ended {
             self.ahead.copy_within(self.start.., 0);

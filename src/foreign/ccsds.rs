@@ -12,8 +12,25 @@ use crate::plan::Settings;
 
 /// About how many samples are coded between reads and writes.
 const BATCH: usize = 1 << 16;
-/// An uncoded interval is just over 1 MiB at most. No encoder that chooses its options needs this much.
+/// An uncoded interval is just over 4 MiB at most. No encoder that chooses its options needs this much.
 const MAX_INTERVAL_BYTES: usize = 16 << 20;
+
+/// Samples in a block, for reading. szip, as HDF files use it, takes any even number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct EvenBlockSamples(usize);
+
+impl EvenBlockSamples {
+    pub const MAX: usize = rice::MAX_BLOCK_SAMPLES;
+
+    pub fn new(count: usize) -> Option<Self> {
+        ((2..=Self::MAX).contains(&count) && count.is_multiple_of(2)).then_some(Self(count))
+    }
+
+    /// The same size, if the standard has it.
+    pub fn standard(self) -> Option<BlockSamples> {
+        BlockSamples::new(self.0)
+    }
+}
 
 /// The defaults are those of libaec's command, so that either reads the other's output with no options.
 fn parameters(settings: &Settings) -> Parameters {
@@ -23,10 +40,6 @@ fn parameters(settings: &Settings) -> Parameters {
     let preprocessing =
         if settings.model == Some(Model::Plain) { Preprocessing::Off } else { sample.preprocessing() };
     RiceSettings { block, interval, ..given }.parameters(sample.bits(), preprocessing)
-}
-
-fn batch_samples(parameters: &Parameters) -> usize {
-    BATCH.next_multiple_of(parameters.interval_samples())
 }
 
 pub fn compress(
@@ -41,7 +54,10 @@ pub fn compress(
     let (mut carried, mut carried_bits) = (0, 0);
     while !source.is_at_end()? {
         let offset = source.position();
-        source.read_up_to(batch_samples(&parameters) * sample.bytes(), &mut original)?;
+        source.read_up_to(
+            BATCH.next_multiple_of(parameters.interval_samples()) * sample.bytes(),
+            &mut original,
+        )?;
         settings.check_samples(&original, offset)?;
         if let extra @ 1.. = original.len() % sample.bytes() {
             let cause = format!("is cut short: the input ends after {extra} of its {} bytes", sample.bytes());
@@ -68,27 +84,32 @@ pub fn compress(
     out.write_all(last).map_err(Error::Write)
 }
 
-/// Without a count, the filling of the last block or zero run comes out as samples too.
+/// Without a count, the filling of the last block or zero run comes out as samples too. The whole blocks
+/// before a fault are delivered.
 pub fn decompress(
     source: &mut Source<impl Read>,
     mut out: impl Write,
     settings: &Settings,
+    other_block: Option<EvenBlockSamples>,
     count: Option<u64>,
 ) -> Result<()> {
     let (sample, parameters) = (settings.layout().sample, parameters(settings));
-    let mut stream = IntervalReader { source, parameters, spent_bits: 0 };
-    let mut values = vec![0; batch_samples(&parameters)];
+    let block = other_block.map_or(parameters.block as usize, |block| block.0);
+    let interval_samples = parameters.interval.count() * block;
+    let mut stream = IntervalReader { source, parameters, block, spent_bits: 0 };
+    let mut values = vec![0; BATCH.next_multiple_of(interval_samples)];
     let (mut bytes, mut missing) = (Vec::new(), count.unwrap_or(u64::MAX));
-    let mut ended = stream.source.peek(2)? == [0];
+    let (mut ended, mut outcome) = (stream.source.peek(2)? == [0], Ok(()));
     while !ended && missing > 0 {
         let wanted = missing.min(values.len() as u64) as usize;
         let mut filled = 0;
-        for interval in values[..wanted.next_multiple_of(parameters.block as usize)]
-            .chunks_mut(parameters.interval_samples())
-        {
-            let decoded = stream.read(interval)?;
+        for interval in values[..wanted.next_multiple_of(block)].chunks_mut(interval_samples) {
+            let decoded = stream.read(interval).or_else(|fault| {
+                outcome = Err(fault);
+                stream.read_before_fault(interval)
+            })?;
             filled += decoded;
-            ended = decoded < interval.len();
+            ended = decoded < interval.len() || outcome.is_err();
             if ended {
                 break;
             }
@@ -102,19 +123,22 @@ pub fn decompress(
         out.write_all(&bytes).map_err(Error::Write)?;
         missing -= values.len() as u64;
     }
+    outcome?;
+    let has_spent_byte = stream.spent_bits > 0;
     let is_empty = source.position() == 0 && source.is_at_end()?;
     if is_empty || (count.is_some() && missing > 0) {
         return Err(source.truncated());
     }
     match source.peek(2)?.len() {
         rest @ ..=1 => source.scan(rest as u64, |_| {}),
-        _ => source.expect_padding(),
+        _ => source.scan(has_spent_byte.into(), |_| {}).and_then(|()| source.expect_padding()),
     }
 }
 
 struct IntervalReader<'a, R> {
     source: &'a mut Source<R>,
     parameters: Parameters,
+    block: usize,
     /// Bits of the next byte that the interval before has used.
     spent_bits: u32,
 }
@@ -129,7 +153,8 @@ impl<R: Read> IntervalReader<'_, R> {
             let input = self.source.peek(wanted)?;
             let mut reader = BitReader::new(input);
             reader.skip(self.spent_bits);
-            let decoded = rice::decode_interval(&mut reader, &self.parameters, samples);
+            let decoded =
+                rice::decode_interval_in_blocks_of(self.block, &mut reader, &self.parameters, samples);
             let ran_out = reader.check().is_err() || decoded.is_ok_and(|count| count < samples.len());
             let (bits, is_all) = (reader.position(), input.len() < wanted);
             wanted = (2 * input.len()).max(1 << 16);
@@ -145,5 +170,24 @@ impl<R: Read> IntervalReader<'_, R> {
                 _ => return Err(self.source.truncated()),
             }
         }
+    }
+
+    /// After [`read`](Self::read) has failed, finds by halving how many blocks do decode. Returns their samples.
+    fn read_before_fault(&mut self, samples: &mut [u32]) -> Result<usize> {
+        let (input, block) = (self.source.peek(0)?, self.block);
+        let counts: Vec<usize> = (block..samples.len()).step_by(block).collect();
+        let mut decodes = |count: usize| {
+            let mut reader = BitReader::new(input);
+            reader.skip(self.spent_bits);
+            let decoded = rice::decode_interval_in_blocks_of(
+                block,
+                &mut reader,
+                &self.parameters,
+                &mut samples[..count],
+            );
+            decoded == Ok(count) && reader.check().is_ok()
+        };
+        let count = block * counts.partition_point(|&count| decodes(count));
+        Ok(if decodes(count) { count } else { 0 })
     }
 }

@@ -54,26 +54,27 @@ pub fn decompress(source: &mut Source<impl Read>, mut out: impl Write) -> Result
     let mut decoded = vec![0; 4 * Expander::MAX_STRING];
     // Bits at the front of the input that are spent, or are the rest of an abandoned group.
     let mut spent = 0;
+    // One byte more than has been seen, once that is used up. Waiting for more would hold up a live pipe.
+    let mut wanted = 0;
     loop {
         let position = source.position();
-        let input = source.peek(INPUT_STEP)?;
+        let input = source.peek_with_room(wanted, INPUT_STEP)?;
         let (mut reader, mut filled) = (BitReader::<Lsb>::new(input), 0);
         reader.skip(spent);
         let stop = expander.expand(&mut reader, &mut decoded, &mut filled);
         out.write_all(&decoded[..filled]).map_err(Error::Write)?;
         let consumed = input.len().min(reader.position() / 8);
-        let stop = stop.map_err(|cause| cause.at(position + consumed as u64))?;
-        let (is_done, left_over) = (stop == Stop::NeedsInput && input.len() < INPUT_STEP, reader.remaining());
+        let needs_input = stop.map_err(|cause| cause.at(position + consumed as u64))? == Stop::NeedsInput;
+        let (rest, is_done) = (input.len() - consumed, needs_input && input.len() < wanted);
+        // A writer fills only the last byte, so a whole one without a code shows a cut. Unless it is zero:
+        // bsdtar pads the file to a tape block, and the zeros decode as bytes that tar passes over.
+        let is_cut = reader.remaining() >= 8 && input.last() != Some(&0);
         spent = (reader.position() - 8 * consumed) as u32;
         source.advance(consumed);
         if is_done {
-            // A writer fills only the last byte, so a whole one without a code shows a cut.
-            return if left_over < 8 {
-                source.scan(left_over.div_ceil(8) as u64, |_| {})
-            } else {
-                Err(source.truncated())
-            };
+            return if is_cut { Err(source.truncated()) } else { source.scan(rest as u64, |_| {}) };
         }
+        wanted = if needs_input { rest + 1 } else { 0 };
     }
 }
 

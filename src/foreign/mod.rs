@@ -11,6 +11,8 @@ use crate::coding::{Method, Model};
 use crate::container::{self, Resources, Source};
 use crate::error::{Error, Result};
 use crate::plan::Settings;
+pub use ccsds::EvenBlockSamples;
+pub use gzip::{Members, Origin};
 
 /// A kind of compressed file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -61,13 +63,14 @@ impl Format {
 
     /// The format that the input starts with. A raw CCSDS stream has nothing to know it by.
     pub fn recognise(source: &mut Source<impl Read>) -> Result<Self> {
-        let start = source.peek(8)?;
         let magics =
-            [(&container::MAGIC[..], Self::Wring), (&dot_z::MAGIC, Self::DotZ), (&gzip::MAGIC, Self::Gzip)];
-        match magics.into_iter().find(|(magic, _)| start.starts_with(magic)) {
-            Some((_, format)) => Ok(format),
-            None => Err(Error::UnknownFormat { description: container::describe_unknown(start) }),
+            [(&dot_z::MAGIC[..], Self::DotZ), (&gzip::MAGIC, Self::Gzip), (&container::MAGIC, Self::Wring)];
+        for (magic, format) in magics {
+            if source.peek(magic.len())?.starts_with(magic) {
+                return Ok(format);
+            }
         }
+        Err(Error::UnknownFormat { description: container::describe_unknown(source.peek(8)?) })
     }
 
     /// Refuses settings that this format cannot serve.
@@ -112,6 +115,17 @@ pub struct Recipe {
     pub settings: Settings,
     /// How many samples a raw CCSDS stream holds.
     pub sample_count: Option<u64>,
+    /// For reading a raw CCSDS stream whose blocks have a size that the standard does not.
+    pub other_block: Option<EvenBlockSamples>,
+    /// What a gzip file is to say of its original.
+    pub origin: Origin,
+}
+
+/// What decoding found out.
+#[derive(Debug, Clone)]
+pub struct Unpacked {
+    pub format: Format,
+    pub gzip: Option<Members>,
 }
 
 impl Recipe {
@@ -126,7 +140,7 @@ impl Recipe {
             Format::Wring => container::compress(source, out, &self.settings, resources),
             Format::DotZ => dot_z::compress(source, out, &self.settings, resources),
             Format::Ccsds => ccsds::compress(source, out, &self.settings, self.sample_count),
-            Format::Gzip => gzip::compress(source, out, self.settings.level()),
+            Format::Gzip => gzip::compress(source, out, self.settings.level(), &self.origin, resources),
         }
     }
 
@@ -153,20 +167,21 @@ impl Recipe {
         if self.format == Format::Ccsds { Ok(self.format) } else { Format::recognise(source) }
     }
 
-    /// Returns the format that was read.
     pub fn decompress(
         &self,
         source: &mut Source<impl Read + Send>,
         out: impl Write + Send,
         resources: Resources,
-    ) -> Result<Format> {
-        let format = self.format_of(source)?;
+    ) -> Result<Unpacked> {
+        let (format, mut gzip) = (self.format_of(source)?, None);
         match format {
             Format::Wring => container::decompress(source, out, resources)?,
             Format::DotZ => dot_z::decompress(source, out)?,
-            Format::Ccsds => ccsds::decompress(source, out, &self.settings, self.sample_count)?,
-            Format::Gzip => gzip::decompress(source, out)?,
+            Format::Ccsds => {
+                ccsds::decompress(source, out, &self.settings, self.other_block, self.sample_count)?
+            }
+            Format::Gzip => gzip = Some(gzip::decompress(source, out)?),
         }
-        Ok(format)
+        Ok(Unpacked { format, gzip })
     }
 }

@@ -111,7 +111,7 @@ pub fn dot_z(bytes: &[u8]) {
         ..Settings::default()
     };
     foreign(
-        &Recipe { format: Format::DotZ, settings, sample_count: None },
+        &Recipe { format: Format::DotZ, settings, ..Recipe::default() },
         rest,
         &[b"\x1F\x9D", bytes].concat(),
     );
@@ -139,7 +139,7 @@ pub fn ccsds(bytes: &[u8]) {
         rice,
         ..Settings::named(Method::Rice, if is_set(5) { Model::Plain } else { Model::Delta })
     };
-    let recipe = Recipe { format: Format::Ccsds, settings, sample_count: None };
+    let recipe = Recipe { format: Format::Ccsds, settings, ..Recipe::default() };
     on_every_path(|| decoded(&recipe, rest));
     foreign(&Recipe { sample_count: Some((rest.len() / size) as u64), ..recipe }, rest, rest);
 }

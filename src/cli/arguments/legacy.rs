@@ -77,7 +77,7 @@ impl Personality {
                 Self::Zcat if flags.force => Action::Decompress(Extent::WholeOrAsItIs),
                 _ => Action::Decompress(Extent::Whole),
             },
-            recipe: Recipe { format: Format::DotZ, settings, sample_count: None },
+            recipe: Recipe { format: Format::DotZ, settings, ..Recipe::default() },
             names: if flags.files.is_empty() { vec!["-".into()] } else { flags.files },
             name_list: None,
             directories: Directories::enter_if(flags.recursive),

@@ -24,7 +24,7 @@ pub enum Verb {
 pub fn job(verb: Verb, options: Common, settings: Settings, sample_count: Option<u64>) -> Result<Job> {
     let format = options.format.unwrap_or_default();
     let settings = Settings { method: settings.method.or(format.method()), ..settings };
-    let recipe = Recipe { format, settings, sample_count };
+    let recipe = Recipe { format, settings, sample_count, ..Recipe::default() };
     recipe.format.validate(&recipe.settings).map_err(|error| Usage(error.to_string()))?;
     let action = action(verb, &options);
     refuse_contradictions(verb, action, &options, &recipe)?;

@@ -53,7 +53,7 @@ pub fn decode_and_count(
 ) -> Result<(Format, u64)> {
     let length = AtomicU64::new(0);
     let counter = Window { out: io::sink(), range: ByteRange { start: 0, length: None }, offset: &length };
-    Ok((job.recipe.decompress(source, counter, resources)?, length.load(Relaxed)))
+    Ok((job.recipe.decompress(source, counter, resources)?.format, length.load(Relaxed)))
 }
 
 pub fn test(job: &Job, task: &Task, resources: Resources) -> Result<Transfer> {
