@@ -1,5 +1,6 @@
 //! What is to be done to files, and how it ended.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -11,10 +12,25 @@ use crate::system::limits::Allowance;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Success,
-    /// Only as `compress`, whose scripts expect to hear of it.
-    NothingSaved,
+    /// Only as `compress` and `gzip`, whose scripts tell it from a failure.
+    Warning,
     Failure,
     WrongUsage,
+}
+
+/// Why a file is left alone where nothing is wrong with it. For `gzip` these are only warnings.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Declined {
+    #[error("already exists; use -f to overwrite it")]
+    Exists,
+    #[error("is a directory; use -r")]
+    Directory,
+    #[error("is not a regular file")]
+    NotRegular,
+    #[error("it has other hard links; use -f")]
+    HardLinks,
+    #[error("unknown suffix; use -S or -c")]
+    UnknownSuffix,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,7 +51,7 @@ pub enum Check {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Extent {
     Whole,
-    /// Whole, and input that is not compressed is copied.
+    /// Whole, and input that is not compressed is copied if it goes to standard output.
     WholeOrAsItIs,
     Range(ByteRange),
     WhatIsIntact,
@@ -46,7 +62,35 @@ pub enum Destination {
     BesideSource,
     StandardOutput,
     File(PathBuf),
-    Directory(PathBuf),
+    Directory(PathBuf, Roots),
+}
+
+/// What is mirrored of a path that starts outside the working directory: its last part, or all of it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Roots {
+    Dropped,
+    Kept,
+}
+
+/// What a target that exists means, unless it is to be overwritten.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Existing {
+    Refuse,
+    Skip,
+}
+
+/// Whether gzip's stored name and time are written, or restored.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Origins {
+    Ignore,
+    Keep,
+}
+
+/// What runs of zeros become in a decompressed file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Zeros {
+    Holes,
+    Data,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -85,6 +129,7 @@ pub enum Style {
 pub enum Manners {
     Wring,
     UnixCompress,
+    Gzip,
 }
 
 /// A file of names, and the byte that ends each.
@@ -103,6 +148,11 @@ pub struct Job {
     pub name_list: Option<NameList>,
     pub directories: Directories,
     pub destination: Destination,
+    /// In the place of the format's own.
+    pub suffix: Option<OsString>,
+    pub origins: Origins,
+    pub existing: Existing,
+    pub zeros: Zeros,
     pub sources: Sources,
     pub caution: Caution,
     pub verbosity: Verbosity,
@@ -134,7 +184,59 @@ impl Style {
     }
 }
 
+impl Origins {
+    pub fn keep_if(wanted: bool) -> Self {
+        if wanted { Self::Keep } else { Self::Ignore }
+    }
+}
+
+impl Verbosity {
+    pub fn of_flags(quiet: bool, verbose: bool) -> Self {
+        match (quiet, verbose) {
+            (true, _) => Self::Quiet,
+            (_, true) => Self::Verbose,
+            _ => Self::Normal,
+        }
+    }
+}
+
 impl Job {
+    /// With no options. With no names, it reads standard input.
+    pub fn new(action: Action, recipe: Recipe, names: Vec<PathBuf>) -> Self {
+        Self {
+            action,
+            recipe,
+            names: if names.is_empty() { vec!["-".into()] } else { names },
+            name_list: None,
+            directories: Directories::Refuse,
+            destination: Destination::BesideSource,
+            suffix: None,
+            origins: Origins::Ignore,
+            existing: Existing::Refuse,
+            zeros: Zeros::Holes,
+            sources: Sources::Keep,
+            caution: Caution::Careful,
+            verbosity: Verbosity::Normal,
+            style: Style::Text,
+            manners: Manners::Wring,
+            allowance: Allowance::default(),
+            flush_timeout: None,
+        }
+    }
+
+    /// As `compress` and `gzip` do, unless given `-c` or `-k`.
+    pub fn replacing_sources_unless(self, to_stdout: bool, keep: bool) -> Self {
+        Self {
+            destination: if to_stdout { Destination::StandardOutput } else { Destination::BesideSource },
+            sources: if to_stdout || keep { Sources::Keep } else { Sources::Remove },
+            ..self
+        }
+    }
+
+    pub fn writes(&self) -> bool {
+        matches!(self.action, Action::Compress(_) | Action::Decompress(_))
+    }
+
     pub fn reads_archives(&self) -> bool {
         !matches!(self.action, Action::Compress(_) | Action::Benchmark)
     }

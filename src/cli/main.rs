@@ -15,25 +15,24 @@ use std::process::ExitCode;
 use arguments::{Personality, Request};
 use commands::explain;
 use console::message::{self, Usage};
+use console::progress;
 use job::Status;
-use system::calls;
+use system::{calls, shortage};
 
 fn main() -> ExitCode {
     calls::prepare_process();
+    shortage::watch_panics();
+    progress::report_on_signal();
     let words: Vec<OsString> = std::env::args_os().collect();
-    let personality = words.first().and_then(|program| Personality::of(program));
-    let request = match personality {
-        Some(personality) => personality.parse(&words),
-        None => arguments::parse(&words),
-    };
-    let status = request.and_then(run).unwrap_or_else(|error| {
+    let personality = words.first().map_or(Personality::Wring, |program| Personality::of(program));
+    let status = personality.parse(words).and_then(run).unwrap_or_else(|error| {
         message::report(&error);
-        if error.is::<Usage>() && personality.is_none() { Status::WrongUsage } else { Status::Failure }
+        if error.is::<Usage>() { personality.status_of_wrong_usage() } else { Status::Failure }
     });
     ExitCode::from(match status {
         Status::Success => 0,
         Status::Failure => 1,
-        Status::NothingSaved | Status::WrongUsage => 2,
+        Status::Warning | Status::WrongUsage => 2,
     })
 }
 

@@ -1,9 +1,10 @@
 //! Option values as people type them.
 
+use std::ffi::OsString;
 use std::str::FromStr;
 
-use bitwring::internal::{Algorithm, BlockSamples, ByteRange};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use bitwring::internal::{Algorithm, ByteRange, EvenBlockSamples, Format};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches};
 
 /// A count of bytes. `K`, `M`, `G`, `T` and `KiB` are powers of 1024; `KB` and `MB` are powers of 1000.
@@ -36,8 +37,15 @@ pub fn range(text: &str) -> Result<ByteRange, String> {
     Ok(ByteRange { start: size(start)?, length: (!length.is_empty()).then(|| size(length)).transpose()? })
 }
 
-pub fn block_samples(text: &str) -> Result<BlockSamples, &'static str> {
-    text.parse().ok().and_then(BlockSamples::new).ok_or("expected 8, 16, 32 or 64")
+pub const BLOCK_SIZES: &str = "8, 16, 32 or 64; to read --format ccsds, any even number up to 256";
+
+pub fn block_samples(text: &str) -> Result<EvenBlockSamples, String> {
+    text.parse().ok().and_then(EvenBlockSamples::new).ok_or_else(|| format!("expected {BLOCK_SIZES}"))
+}
+
+pub fn suffix(text: OsString) -> Result<OsString, &'static str> {
+    let is_valid = !text.is_empty() && !text.as_encoded_bytes().contains(&b'/');
+    is_valid.then_some(text).ok_or("expected the end of a name, such as .old")
 }
 
 /// Takes one of `choices` by its name.
@@ -48,6 +56,14 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     let choices: Vec<T> = choices.into_iter().collect();
     PossibleValuesParser::new(choices.iter().map(|&choice| name(choice))).map(move |given| {
         *choices.iter().find(|&&choice| name(choice).eq_ignore_ascii_case(&given)).expect("a listed name")
+    })
+}
+
+pub fn format() -> impl TypedValueParser<Value = Format> {
+    let names = Format::ALL
+        .map(|format| PossibleValue::new(format.name()).aliases((format == Format::Gzip).then_some("gzip")));
+    PossibleValuesParser::new(names.clone()).map(move |given| {
+        Format::ALL[names.iter().position(|name| name.matches(&given, true)).expect("a listed name")]
     })
 }
 

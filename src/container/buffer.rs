@@ -51,7 +51,8 @@ impl DerefMut for Buffer {
 /// A refused allocation would end the process, so a large amount is asked for once beforehand.
 pub fn check_available(bytes: usize) -> Result<()> {
     let mut trial = Vec::<u8>::new();
-    let is_available = bytes < 32 << 20 || trial.try_reserve_exact(bytes).is_ok();
+    let is_available =
+        bytes < 32 << 20 || crate::allocation::fallibly(|| trial.try_reserve_exact(bytes)).is_ok();
     std::hint::black_box(&trial);
     if is_available { Ok(()) } else { Err(Error::OutOfMemory { bytes }) }
 }

@@ -1,9 +1,11 @@
 //! `.Z`, CCSDS and gzip: alone, on real files, and against the programs that own those formats.
 
 use std::fs;
+use std::io::{Read, Write};
 use std::os::unix::fs::symlink;
+use std::process::Stdio;
 
-use crate::sandbox::{Sandbox, WRING, prose, shared_files};
+use crate::sandbox::{Outcome, Sandbox, WRING, prose, shared_files};
 use crate::testing::Noise;
 
 #[test]
@@ -216,5 +218,147 @@ fn aec_reads_ours_and_we_read_its() {
         assert!(sandbox.read("back").starts_with(&samples), "{theirs}");
         assert!(sandbox.run(&format!("{ours} -dc theirs")).ok() == samples, "{theirs}");
         assert!(sandbox.read("ours").len() <= sandbox.read("theirs").len(), "{theirs}");
+    }
+}
+
+#[test]
+fn dot_z_that_is_padded_with_zeros_decodes() {
+    let sandbox = Sandbox::new();
+    for length in [10, 700, 3000] {
+        let (text, packed) = (prose(length), sandbox.feed("--format z", &prose(length)).ok());
+        for zeros in [1, 2, 3, 4, 5, 10_240 - packed.len()] {
+            let decoded = sandbox.feed("-d", &[&packed[..], &vec![0; zeros]].concat()).ok();
+            assert!(decoded.strip_prefix(&text[..]).unwrap().iter().all(|&byte| byte == 0));
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs bsdtar and compress"]
+fn what_bsdtar_pads_decodes_as_with_uncompress() {
+    let script = "for last in $(seq 10 37 900); do
+        seq $last >s; bsdtar -cZf - s >x.Z; cmp <(wring -dc x.Z) <(compress -dc x.Z); wring -qt x.Z; done";
+    Sandbox::new().bash(script).ok();
+}
+
+#[test]
+fn a_cut_ccsds_stream_gives_its_whole_blocks_and_zero_fill_is_passed_over() {
+    let (sandbox, text) = Sandbox::with_prose(5003);
+    for options in
+        ["", "--rsi 4096", "--rsi 5 --pad-rsi -j 16"].map(|options| format!("rice --format ccsds {options}"))
+    {
+        let stream = sandbox.feed(&options, &text).ok();
+        let decoded = sandbox.feed(&format!("{options} -d"), &stream[..3001]).fails(&["truncated"]);
+        assert!(text.starts_with(&decoded));
+        let size_of = |samples: usize| sandbox.feed(&options, &text[..samples]).ok().len();
+        assert!(size_of(decoded.len()) <= 3001 && size_of(decoded.len() + 16) > 3001);
+        let counted = format!("{options} -d --count 5003");
+        for zeros in [1, 2, 5000] {
+            assert!(sandbox.feed(&counted, &[&stream[..], &vec![0; zeros]].concat()).ok() == text);
+        }
+        sandbox.feed(&counted, &[&stream[..], b"\0\0more"].concat()).fails(&["trailing"]);
+    }
+}
+
+#[test]
+fn ccsds_blocks_of_any_even_size_decode() {
+    // A reference of 10, then a split at bit 0 of the values 2, 2, 0, 1, 0.
+    let stream = [0b0010_0001, 0b0100_0100, 0b1101_1000];
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.feed("rice --format ccsds -j 6 -d", &stream).ok(), [10, 11, 12, 12, 11, 11]);
+    for arguments in ["--format ccsds -j 6", "--format ccsds -j 7 -d", "--format ccsds -j 258 -d"] {
+        sandbox.feed(&format!("rice {arguments}"), &stream).exits(2, &["even number"]);
+    }
+}
+
+#[test]
+#[ignore = "needs aec"]
+fn aec_agrees_on_every_even_block_size() {
+    let (sandbox, mut noise) = (Sandbox::new(), Noise::new(5));
+    sandbox.write("a", [noise.stereo(8000), vec![0; 9000], noise.bytes(2000), prose(1000)].concat());
+    // Its command writes only the standard sizes, but its library writes any when it is told that it may.
+    let writer = r#"
+        #include <libaec.h>
+        #include <stdio.h>
+        #include <stdlib.h>
+        unsigned char in[1 << 20], out[1 << 20];
+        int main(int count, char **words) {
+            struct aec_stream stream = { .next_in = in, .avail_in = fread(in, 1, sizeof in, stdin),
+                .next_out = out, .avail_out = sizeof out, .bits_per_sample = 16, .block_size = atoi(words[1]),
+                .rsi = 70, .flags = AEC_DATA_PREPROCESS | AEC_NOT_ENFORCE };
+            return aec_buffer_encode(&stream) || !fwrite(out, stream.total_out, 1, stdout);
+        }"#;
+    sandbox.write("writer.c", writer);
+    let script = "cc writer.c -laec -o writer; for j in $(seq 2 2 64) 100 256; do
+        ./writer $j <a >x; aec -d -n16 -j$j -r70 x theirs
+        ours=\"wring rice --format ccsds --bits 16 -j $j --rsi 70 -dc x\"
+        $ours | cmp - theirs; $ours --count $(($(wc -c <a) / 2)) | cmp - a; done";
+    sandbox.bash(script).ok();
+}
+
+#[test]
+fn gzip_is_one_member_with_the_same_bytes_at_any_thread_count() {
+    let sandbox = Sandbox::new();
+    let input = [prose(1_500_000), Noise::new(1).bytes(700_000), prose((3 << 20) - 2_200_000)].concat();
+    sandbox.write("a", &input);
+    for level in ["-1", "-6"] {
+        let packed = sandbox.feed(&format!("--format gz {level} -T1"), &input).ok();
+        assert!(sandbox.run(&format!("--format gz {level} -T3 -c a")).ok() == packed);
+        let mut first_member = Vec::new();
+        flate2::read::GzDecoder::new(&packed[..]).read_to_end(&mut first_member).unwrap();
+        assert!(first_member == input);
+    }
+    let random = Noise::new(2).bytes(1_200_000);
+    assert!(sandbox.feed("--format gz -1", &random).ok().len() <= 1_201_200);
+}
+
+#[test]
+#[ignore = "needs gzip and ../shared"]
+fn gzip_files_are_about_as_small_as_gzip_makes_them() {
+    let sandbox = Sandbox::new();
+    for file in shared_files("corpus/canterbury") {
+        sandbox.write("a", fs::read(&file).unwrap());
+        let [ours, theirs] =
+            ["wring --format gz -1 <a", "gzip -1 <a"].map(|script| sandbox.shell(script).ok().len());
+        assert!(100 * ours <= 103 * theirs, "{file:?}");
+    }
+}
+
+#[test]
+fn every_field_of_a_gzip_header_is_read_and_a_missing_bgzip_end_is_noticed() {
+    let (sandbox, text) = Sandbox::with_prose(300);
+    let member = |flags: u8, fields: &[u8], text: &[u8]| {
+        let packed = sandbox.feed("--format gz", text).ok();
+        let mut header = [&packed[..3], &[flags], &packed[4..10], fields].concat();
+        if flags & 2 != 0 {
+            header.extend((crc32fast::hash(&header) as u16).to_le_bytes());
+        }
+        [&header, &packed[10..]].concat()
+    };
+    let full = member(0x1E, b"\x02\0xyname\0comment\0", &text);
+    assert!(sandbox.feed("-d", &[&full[..], &[0; 500], &full].concat()).ok() == text.repeat(2));
+    (3..30).for_each(|cut| drop(sandbox.feed("-t", &full[..cut]).fails(&["truncated"])));
+    sandbox.feed("-t", &[&full[..14], b"N", &full[15..]].concat()).fails(&["header fails its check"]);
+    sandbox.feed("-t", &member(0x20, b"", &text)).fails(&["flags"]);
+    let [data, end] = [&text[..], b""].map(|text| member(4, b"\x06\0BC\x02\0\0\0", text));
+    for action in ["-d", "-t", "-l"] {
+        sandbox.feed(action, &[&data[..], &end].concat()).ok();
+        sandbox.feed(action, &data).exits(0, &["bgzip", "end marker"]);
+    }
+}
+
+#[test]
+fn gzip_and_dot_z_in_a_live_pipe_are_delivered_at_once() {
+    let sandbox = Sandbox::new();
+    for (format, arguments) in [(Some("gz"), "-d"), (Some("z"), "-d"), (None, "-df")] {
+        let text = b"one whole line\n";
+        let packed =
+            format.map_or(text.to_vec(), |format| sandbox.feed(&format!("--format {format}"), text).ok());
+        let mut child = sandbox.command(arguments).stdin(Stdio::piped()).spawn().unwrap();
+        child.stdin.as_mut().unwrap().write_all(&packed).unwrap();
+        let mut line = [0; 15];
+        child.stdout.as_mut().unwrap().read_exact(&mut line).unwrap();
+        assert_eq!(&line, text);
+        Outcome::awaited(child).ok();
     }
 }

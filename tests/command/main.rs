@@ -6,11 +6,18 @@ mod corpus;
 mod damage;
 mod explain;
 mod foreign;
+mod habits;
+#[cfg(target_os = "linux")]
+mod handicap;
 mod live;
 mod manual;
 mod options;
+#[cfg(target_os = "linux")]
+mod privacy;
 mod safety;
 mod sandbox;
+#[cfg(target_os = "linux")]
+mod systems;
 mod terminal;
 #[allow(dead_code)]
 #[path = "../../src/testing.rs"]

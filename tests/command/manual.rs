@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::sandbox::{Sandbox, prose};
+use crate::sandbox::{Sandbox, WRING, prose};
 use crate::testing::Noise;
 
 fn blocks(page: &str, language: &str) -> Vec<String> {
@@ -70,4 +70,27 @@ fn the_recipes_for_many_machines_work_with_local_jobs() {
     assert!(listing["original_bytes"] == huge.len() && listing["blocks"] == 9, "{listing}");
     assert!(sandbox.bash("tar -I wring -xOf logs.tar.wr logs/old/sunday.log").ok() == log);
     assert!(sandbox.run("-dc logs/old/sunday.log.wr").ok() == log);
+}
+
+#[test]
+#[ignore = "needs file, less and logrotate"]
+fn the_recipes_for_other_tools_work() {
+    let (sandbox, root) = (furnished(), env!("CARGO_MANIFEST_DIR"));
+    let page = fs::read_to_string(Path::new(root).join("docs/usage.md")).unwrap();
+    let recipe = |tool: &str| {
+        let row = page.lines().find(|line| line.starts_with(&format!("| {tool}"))).unwrap();
+        row.split('`').nth(1).unwrap().replace("\\|", "|").replace("docs/", &format!("{root}/docs/"))
+    };
+    sandbox.write("notes.txt", "a word\n");
+    sandbox.run("notes.txt").ok();
+    assert_eq!(sandbox.shell(&recipe("grep")).text(), "notes.txt.wr:a word\n");
+    assert_eq!(
+        sandbox.shell(&format!("{}; less notes.txt.wr notes.txt", recipe("less"))).text(),
+        "a word\n".repeat(2)
+    );
+    assert!(sandbox.shell(&recipe("file")).text().contains("wring compressed data, version "));
+    let (log, settings) = (sandbox.read("server.log"), blocks("docs/usage.md", "logrotate").concat());
+    let settings = settings.replace("/usr/local/bin/wring", WRING);
+    sandbox.write("rules", format!("{settings}{} {{\nrotate 1\n}}\n", sandbox.path("server.log").display()));
+    assert!(sandbox.shell("/usr/sbin/logrotate -f -s state rules; wring -dc server.log.1.wr").ok() == log);
 }

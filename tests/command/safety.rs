@@ -5,18 +5,9 @@ use std::io::Write;
 use std::os::fd::OwnedFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, chown, symlink};
 use std::os::unix::net::UnixStream;
-use std::process::{Child, Stdio};
 use std::time::{Duration, SystemTime};
 
-use crate::sandbox::{Outcome, Sandbox, prose, signal};
-
-/// A run that has begun its output and waits for more input.
-fn stalled(sandbox: &Sandbox, arguments: &str) -> Child {
-    let mut child = sandbox.command(arguments).stdin(Stdio::piped()).spawn().unwrap();
-    child.stdin.as_mut().unwrap().write_all(&prose(3 << 20)).unwrap();
-    sandbox.unfinished_output();
-    child
-}
+use crate::sandbox::{Outcome, Sandbox, prose};
 
 #[test]
 fn mode_owner_and_times_are_copied_both_ways() {
@@ -41,8 +32,8 @@ fn mode_owner_and_times_are_copied_both_ways() {
 #[test]
 fn output_is_private_until_it_is_whole_and_then_follows_the_umask() {
     let sandbox = Sandbox::new();
-    let child = stalled(&sandbox, "huffman -o out");
-    assert_eq!(sandbox.unfinished_output().metadata().unwrap().mode() & 0o777, 0o600);
+    let child = sandbox.stalled(sandbox.command("huffman -o out"));
+    assert_eq!(sandbox.unfinished_output(&child).metadata().unwrap().mode() & 0o777, 0o600);
     assert!(!sandbox.path("out").exists());
     Outcome::awaited(child).ok();
     sandbox.shell("umask 027; wring -o masked <out").ok();
@@ -67,7 +58,7 @@ fn an_existing_target_needs_force_and_survives_failure() {
 #[test]
 fn a_target_that_appears_meanwhile_is_not_overwritten() {
     let sandbox = Sandbox::new();
-    let child = stalled(&sandbox, "huffman -o out");
+    let child = sandbox.stalled(sandbox.command("huffman -o out"));
     sandbox.write("out", "precious");
     Outcome::awaited(child).fails(&["out", "already exists"]);
     assert_eq!((sandbox.files().as_str(), &sandbox.read("out")[..]), ("out", &b"precious"[..]));
@@ -115,7 +106,7 @@ fn rm_removes_links_only_with_force() {
 fn rm_keeps_a_source_that_changed() {
     let (sandbox, _) = Sandbox::with_prose(1 << 20);
     let child = sandbox.command("-9 --rm a").spawn().unwrap();
-    sandbox.unfinished_output();
+    sandbox.unfinished_output(&child);
     File::options().append(true).open(sandbox.path("a")).unwrap().write_all(b"late").unwrap();
     Outcome::awaited(child).fails(&["a: ", "changed while it was read"]);
     assert!(sandbox.read("a").ends_with(b"late"));
@@ -123,13 +114,14 @@ fn rm_keeps_a_source_that_changed() {
 
 #[test]
 #[ignore = "needs strace"]
-fn rm_comes_after_both_syncs_and_not_after_one_fails() {
+fn rm_comes_after_every_sync_and_not_after_one_fails() {
     let (sandbox, _) = Sandbox::with_prose(5000);
-    for which in [1, 2] {
+    // The data, then the count of its links, then the directory.
+    for (which, files) in [(1, "a"), (2, "a"), (3, "a a.wr")] {
         let script =
             format!("strace -fqq -o /dev/null -e inject=fsync:error=EIO:when={which} wring -f --rm a");
         sandbox.shell(&script).fails(&["a.wr", "Input/output error"]);
-        assert_eq!(sandbox.files(), ["a", "a a.wr"][which - 1]);
+        assert_eq!(sandbox.files(), files);
     }
     let calls =
         sandbox.shell("strace -fqq -o /dev/stdout -e 'trace=/sync|rename|unlink' wring -f --rm a").text();
@@ -137,7 +129,7 @@ fn rm_comes_after_both_syncs_and_not_after_one_fails() {
         .lines()
         .filter_map(|call| ["fsync", "rename", "unlink"].into_iter().find(|kind| call.contains(kind)))
         .collect();
-    assert_eq!(kinds, ["fsync", "rename", "fsync", "unlink"]);
+    assert_eq!(kinds, ["fsync", "fsync", "rename", "fsync", "unlink"]);
 }
 
 #[test]
@@ -202,22 +194,6 @@ fn a_failed_read_never_ends_in_an_end_mark() {
 }
 
 #[test]
-fn signals_remove_unfinished_output_and_nothing_else() {
-    for number in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGKILL] {
-        let sandbox = Sandbox::new();
-        sandbox.write("out", "precious");
-        // SAFETY: the call takes plain numbers. A signal that the tests inherit as ignored would stay so.
-        unsafe { libc::signal(number, libc::SIG_DFL) };
-        let mut child = stalled(&sandbox, "huffman -f -o out");
-        let _still_open = child.stdin.take();
-        signal(&child, number);
-        Outcome::awaited(child).dies_quietly_of(number);
-        assert_eq!(sandbox.read("out"), b"precious");
-        assert!(number == libc::SIGKILL || sandbox.files() == "out");
-    }
-}
-
-#[test]
 fn verify_works_for_every_format_to_a_file_and_to_a_pipe() {
     let (sandbox, text) = Sandbox::with_prose(70_001);
     for format in ["-5", "lzw --format z", "--format gz", "rice --format ccsds --count 70001"] {
@@ -230,8 +206,8 @@ fn verify_works_for_every_format_to_a_file_and_to_a_pipe() {
 #[test]
 fn verify_reads_back_what_is_on_the_disk() {
     let sandbox = Sandbox::new();
-    let child = stalled(&sandbox, "huffman --verify -o out");
-    let unfinished = sandbox.unfinished_output();
+    let child = sandbox.stalled(sandbox.command("huffman --verify -o out"));
+    let unfinished = sandbox.unfinished_output(&child);
     crate::sandbox::wait_until(|| unfinished.metadata().unwrap().len() > 1000);
     std::os::unix::fs::FileExt::write_all_at(
         &File::options().write(true).open(unfinished).unwrap(),

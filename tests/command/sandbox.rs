@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
+use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
@@ -89,6 +90,7 @@ impl Sandbox {
             format!("{}:{}", Path::new(WRING).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env("PATH", path).env("LC_ALL", "C");
+        command.env_remove("WRING_LEVEL").env_remove("WRING_THREADS");
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -123,12 +125,26 @@ impl Sandbox {
         Outcome::of(self.program("bash").args(["-eo", "pipefail", "-c", script]))
     }
 
-    /// Waits for a temporary file to appear, and returns its path.
-    pub fn unfinished_output(&self) -> PathBuf {
-        let find =
-            || self.files().split(' ').find(|name| name.starts_with(".wring-")).map(|name| self.path(name));
+    /// Waits for `child` to begin its output, with a temporary name or with none. Returns a path to it.
+    pub fn unfinished_output(&self, child: &Child) -> PathBuf {
+        let find = || {
+            let open = fs::read_dir(format!("/proc/{}/fd", child.id())).into_iter().flatten().flatten();
+            let is_unnamed =
+                |path: &PathBuf| fs::metadata(path).is_ok_and(|file| file.is_file() && file.nlink() == 0);
+            let named =
+                self.files().split(' ').find(|name| name.contains(".wring-")).map(|name| self.path(name));
+            named.or_else(|| open.map(|entry| entry.path()).find(is_unnamed))
+        };
         wait_until(|| find().is_some());
         find().unwrap()
+    }
+
+    /// A run that has begun its output and waits for more input.
+    pub fn stalled(&self, mut command: Command) -> Child {
+        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+        child.stdin.as_mut().unwrap().write_all(&prose(3 << 20)).unwrap();
+        self.unfinished_output(&child);
+        child
     }
 }
 

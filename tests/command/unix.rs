@@ -86,7 +86,8 @@ fn other_tools_can_drive_it() {
 fn a_memory_ceiling_means_fewer_threads() {
     let (sandbox, text) = (Sandbox::new(), prose(8 << 20));
     let threads_under = |ceiling: &str| {
-        let mut command = sandbox.command(&format!("huffman -T6 --memory {ceiling}"));
+        let mut command = sandbox.command(&format!("huffman --memory {ceiling}"));
+        command.env("WRING_THREADS", "6");
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
         child.stdin.as_mut().unwrap().write_all(&text).unwrap();
         let threads = std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count();

@@ -12,6 +12,13 @@ const CLOSING_SECTIONS: &str = r#".SH "EXIT STATUS"
 .TP
 WRING_CPU
 Caps the instruction set: portable, avx2 or avx512. The compressed bytes are the same.
+.TP
+WRING_LEVEL, WRING_THREADS
+Defaults for the level and for \-T. Each is ignored where it does not apply.
+.SH SIGNALS
+USR1 prints how far the work has come.
+.SH "OTHER NAMES"
+Through a link, wring is unwring (wring \-d), wringcat (wring \-dc), gzip, gunzip, compress, uncompress or zcat.
 .SH LIMITS
 \&.Z files and raw CCSDS streams have no checksum and no length, so some damage to them cannot be seen.
 "#;

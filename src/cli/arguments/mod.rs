@@ -1,6 +1,8 @@
 //! The one definition of the command line. Help, completions and the man page come from it.
 
-mod legacy;
+mod compress;
+mod environment;
+mod gzip;
 mod manual;
 mod meaning;
 mod options;
@@ -12,18 +14,22 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use bitwring::Method;
-use bitwring::internal::{CAP_VARIABLE, InstructionSet};
+use bitwring::internal::{CAP_VARIABLE, InstructionSet, Recipe};
 use clap::{Arg, Args, Command, FromArgMatches, value_parser};
 
 use crate::commands::analyze::Analyze;
 use crate::commands::explain;
-use crate::console::message::{Escaped, Usage};
+use crate::console::message::{self, Escaped, Usage};
+use crate::job::{Destination, Extent, Status, Style, Verbosity};
 use crate::values::own;
-pub use legacy::Personality;
 use meaning::Verb;
-use options::{Common, method_named, settings, with_file_options};
+use options::{Common, method_named, settings, with_file_options, with_rare_options_shown};
 pub use request::Request;
 use request::matches_or_text;
+
+const TAKE_DASHED_VALUES: [&str; 5] = ["-m", "-b", "-S", "--suffix", "--range"];
+/// Beside the methods.
+const COMMANDS: [&str; 6] = ["compress", "decompress", "analyze", "explain", "completions", "manual"];
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,6 +37,72 @@ Examples:
   wring -d FILE.wr               get it back; also reads .gz and .Z
   wring -9 -r --rm DIR           smallest, for every file in a tree
   tar c DIR | wring >DIR.tar.wr  in a pipe";
+
+/// The command that wring is, by the name through which it was run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Personality {
+    Wring,
+    Unwring,
+    Wringcat,
+    Compress,
+    Uncompress,
+    Zcat,
+    Gzip,
+    Gunzip,
+}
+
+impl Personality {
+    pub fn of(program: &OsStr) -> Self {
+        match Path::new(program).file_name().and_then(OsStr::to_str).unwrap_or_default() {
+            "unwring" => Self::Unwring,
+            "wringcat" => Self::Wringcat,
+            "compress" => Self::Compress,
+            "uncompress" => Self::Uncompress,
+            "zcat" => Self::Zcat,
+            "gzip" => Self::Gzip,
+            "gunzip" => Self::Gunzip,
+            _ => Self::Wring,
+        }
+    }
+
+    pub fn parse(self, mut words: Vec<OsString>) -> Result<Request> {
+        match self {
+            Self::Unwring | Self::Uncompress | Self::Gunzip => words.insert(1, "-d".into()),
+            Self::Wringcat | Self::Zcat => words.insert(1, "-dc".into()),
+            Self::Wring | Self::Compress | Self::Gzip => {}
+        }
+        match self {
+            Self::Wring | Self::Unwring | Self::Wringcat => {
+                let request = parse(&words);
+                mention_shadowed_file(&words, &request);
+                request
+            }
+            Self::Compress | Self::Uncompress => compress::parse(&words, Extent::Whole),
+            Self::Zcat => compress::parse(&words, Extent::WholeOrAsItIs),
+            Self::Gzip | Self::Gunzip => gzip::parse(&words),
+        }
+    }
+
+    pub fn status_of_wrong_usage(self) -> Status {
+        if matches!(self, Self::Wring | Self::Unwring | Self::Wringcat) {
+            Status::WrongUsage
+        } else {
+            Status::Failure
+        }
+    }
+}
+
+/// `wring *` can put a file in the place of the subcommand.
+fn mention_shadowed_file(words: &[OsString], request: &Result<Request>) {
+    let Some(first) = words.get(1).and_then(|first| first.to_str()) else { return };
+    let is_unwanted = matches!(request, Ok(Request::Files(job)) if job.verbosity == Verbosity::Quiet
+        || (job.style == Style::Json && job.destination == Destination::StandardOutput)
+        || job.names.iter().any(|name| name.strip_prefix(".").unwrap_or(name) == Path::new(first)));
+    let is_command = method_named(first).is_some() || COMMANDS.contains(&first);
+    if is_command && !is_unwanted && Path::new(first).symlink_metadata().is_ok() {
+        message::notice(format_args!("wring: {first}: taken as a command; write ./{first} for the file"));
+    }
+}
 
 /// Subcommands are filled in only when they are used, which keeps start-up short.
 pub fn command() -> Command {
@@ -68,16 +140,13 @@ pub fn command() -> Command {
                 .about("Print the man page")
                 .before_help("Example: wring manual | man -l -"),
         );
-    let names = |methods: bool| {
-        let names = root.get_subcommands().map(Command::get_name);
-        names.filter(|name| method_named(name).is_some() == methods).collect::<Vec<_>>().join(" ")
-    };
-    let models = root.get_after_help().map(ToString::to_string).unwrap_or_default();
-    let lists = format!("Commands: {}\nMethods: {}\n{models}", names(false), names(true));
+    let methods = Method::all().map(Method::name).collect::<Vec<_>>().join(" ");
+    let others = root.get_after_help().map(ToString::to_string).unwrap_or_default();
+    let lists = format!("Commands: {}\nMethods: {methods}\n{others}", COMMANDS.join(" "));
     root.after_help(lists)
 }
 
-pub fn parse(words: &[OsString]) -> Result<Request> {
+fn parse(words: &[OsString]) -> Result<Request> {
     if let Some(cap) = std::env::var_os(CAP_VARIABLE).filter(|cap| !cap.is_empty())
         && cap.to_str().and_then(InstructionSet::from_name).is_none()
     {
@@ -97,8 +166,12 @@ pub fn parse(words: &[OsString]) -> Result<Request> {
     }
     let takes_levels = words.get(1).is_none_or(|first| first != "explain");
     let mut options = words.iter().take_while(|word| *word != "--").zip(words.iter().skip(1));
-    // After an option that takes a number, it is that number, and has its own message.
-    if takes_levels && options.any(|(before, word)| is_long_level(word) && before != "-m" && before != "-b") {
+    // After an option that takes such a value, it is that value.
+    if takes_levels
+        && options.any(|(before, word)| {
+            is_long_level(word) && !TAKE_DASHED_VALUES.iter().any(|option| before == option)
+        })
+    {
         bail!(Usage("the levels go from -1 to -9".into()));
     }
     let root = match matches_or_text(definition, words)? {
@@ -109,11 +182,11 @@ pub fn parse(words: &[OsString]) -> Result<Request> {
     let verb = match name {
         "completions" => {
             return Ok(Request::Print(manual::completions(
-                command(),
+                with_rare_options_shown(command()),
                 own(matches, "SHELL").expect("required"),
             )));
         }
-        "manual" => return Ok(Request::Print(manual::man_page(command())?)),
+        "manual" => return Ok(Request::Print(manual::man_page(with_rare_options_shown(command()))?)),
         "analyze" => return Ok(Request::Analyze(Analyze::from_arg_matches(matches)?)),
         "explain" => return Ok(Request::Explain(matches.clone())),
         "decompress" => Verb::Decompress,
@@ -121,7 +194,9 @@ pub fn parse(words: &[OsString]) -> Result<Request> {
     };
     let common = Common::from_arg_matches(matches)?;
     let settings = settings(&common, method_named(name), matches);
-    Ok(Request::Files(Box::new(meaning::job(verb, common, settings, own(matches, "count"))?)))
+    let other_block = own(matches, "block").filter(|_| settings.rice.block.is_none());
+    let recipe = Recipe { settings, other_block, sample_count: own(matches, "count"), ..Recipe::default() };
+    Ok(Request::Files(Box::new(meaning::job(verb, common, recipe)?)))
 }
 
 /// `-12` would otherwise be read as `-1 -2`.
@@ -151,6 +226,9 @@ fn mistyped_subcommand(word: &OsStr, command: &Command) -> Option<String> {
 mod tests {
     #[test]
     fn the_definition_is_consistent() {
-        super::command().debug_assert();
+        let command = super::command();
+        let names = command.get_subcommands().map(|subcommand| subcommand.get_name());
+        assert!(names.filter(|name| super::method_named(name).is_none()).eq(super::COMMANDS));
+        command.debug_assert();
     }
 }

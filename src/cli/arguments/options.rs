@@ -1,27 +1,34 @@
 //! The options of everything that compresses or decompresses.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use bitwring::internal::{
-    BlockSamples, Bounded, ByteRange, Channels, CodeBits, Divisor, Format, Group, IntervalBlocks,
+    Bounded, ByteRange, Channels, CodeBits, Divisor, EvenBlockSamples, Format, Group, IntervalBlocks,
     IntervalEnd, Level, MaxWidth, OptionSet, Order, RiceSettings, SampleBits, Settings, Width,
 };
 use bitwring::{Method, Model, SampleType};
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, ValueHint};
 
+use super::environment::Threads;
 use crate::values::{self, number, own};
 
+const HELP_COLUMNS: usize = 80;
 const TEMPLATE: &str = "{about}\n\n{before-help}{usage-heading} {usage}\n{options}{after-help}";
 
-// Each line of help fits 80 columns.
+// Each line of help fits 80 columns. Help has to fit a screen too, so it only names the hidden options.
 #[derive(Args)]
 pub struct Common {
     /// With none, or -, standard input goes to standard output
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Decompress
-    #[arg(short, long)]
+    #[arg(short, long, alias = "uncompress")]
     pub decompress: bool,
+    /// Compress, even after -d or as unwring
+    #[arg(short = 'z', long, overrides_with = "decompress", hide = true)]
+    pub compress: bool,
     /// Check that files decompress, and write nothing
     #[arg(short, long, conflicts_with = "list")]
     pub test: bool,
@@ -29,7 +36,7 @@ pub struct Common {
     #[arg(short, long)]
     pub list: bool,
     /// Write to standard output
-    #[arg(short = 'c', long, group = "destination")]
+    #[arg(short = 'c', long, alias = "to-stdout", group = "destination")]
     pub stdout: bool,
     /// Write to FILE
     #[arg(short, long, value_name = "FILE", group = "destination")]
@@ -37,6 +44,25 @@ pub struct Common {
     /// Write under DIR, mirroring the tree
     #[arg(long, value_name = "DIR", group = "destination", value_hint = ValueHint::DirPath)]
     pub output_dir: Option<PathBuf>,
+    /// Write under DIR, mirroring absolute paths too
+    #[arg(long, value_name = "DIR", group = "destination", value_hint = ValueHint::DirPath, hide = true)]
+    pub output_dir_mirror: Option<PathBuf>,
+    /// Name archives with SUFFIX, and know them by it
+    #[arg(short = 'S', long, allow_hyphen_values = true, hide = true)]
+    #[arg(value_parser = OsStringValueParser::new().try_map(values::suffix))]
+    pub suffix: Option<OsString>,
+    /// Store the name and time in a gzip file; with -d, restore them
+    #[arg(short = 'N', long, hide = true)]
+    pub name: bool,
+    /// Undo -N (the default)
+    #[arg(short, long, overrides_with = "name", hide = true)]
+    pub no_name: bool,
+    /// Pass over a file whose output exists, and count that as success
+    #[arg(long, conflicts_with = "force", hide = true)]
+    pub skip_existing: bool,
+    /// With -d: write zeros out, and leave no holes
+    #[arg(long, hide = true)]
+    pub no_sparse: bool,
     /// Take names from FILE (- for standard input)
     #[arg(long, value_name = "FILE")]
     pub files_from: Option<PathBuf>,
@@ -49,7 +75,7 @@ pub struct Common {
     /// Remove the source once the output is safe on disk
     #[arg(long)]
     pub rm: bool,
-    /// Overwrite; with -dc, pass unknown data through
+    /// Overwrite; in a pipe, -d passes unknown data on
     #[arg(short, long)]
     pub force: bool,
     /// Go through directories
@@ -66,7 +92,7 @@ pub struct Common {
     pub json: bool,
     /// Threads; 0, the default, is all cores
     #[arg(short = 'T', long, value_name = "N")]
-    pub threads: Option<Bounded<0, 4096>>,
+    pub threads: Option<Threads>,
     /// Use fewer threads to stay below SIZE
     #[arg(long, value_name = "SIZE", value_parser = values::memory_size)]
     pub memory: Option<usize>,
@@ -90,14 +116,14 @@ pub struct Common {
     #[arg(long, value_name = "N")]
     width: Option<Width>,
     /// wr (the default), gz, z (lzw) or ccsds (rice)
-    #[arg(long, value_name = "NAME", value_parser = values::one_of(Format::ALL, Format::name))]
+    #[arg(long, value_name = "NAME", value_parser = values::format())]
     #[arg(hide_possible_values = true, ignore_case = true)]
     pub format: Option<Format>,
     /// Decode what was written and compare it
     #[arg(long)]
     pub verify: bool,
     /// Write what has arrived within MS milliseconds
-    #[arg(long, value_name = "MS")]
+    #[arg(long, value_name = "MS", hide = true)]
     pub flush_timeout: Option<Bounded<1, { u32::MAX }>>,
     /// With -d: only these bytes, to standard output or -o
     #[arg(long, value_name = "START:LEN", value_parser = values::range, conflicts_with = "recover")]
@@ -112,7 +138,7 @@ pub struct Common {
 
 const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
-fn level_flags() -> impl Iterator<Item = Arg> {
+pub fn level_flags() -> impl Iterator<Item = Arg> {
     LEVELS.into_iter().zip('1'..).map(|(id, digit)| {
         let flag = Arg::new(id).short(digit).action(ArgAction::SetTrue).overrides_with_all(LEVELS);
         match digit {
@@ -121,6 +147,10 @@ fn level_flags() -> impl Iterator<Item = Arg> {
             _ => flag.hide(true),
         }
     })
+}
+
+pub fn level(matches: &ArgMatches) -> Option<Level> {
+    LEVELS.into_iter().find(|id| own(matches, id) == Some(true)).and_then(|id| id.parse().ok())
 }
 
 fn own_options(method: Method) -> Vec<Arg> {
@@ -156,7 +186,7 @@ fn own_options(method: Method) -> Vec<Arg> {
 pub fn settings(common: &Common, method: Option<Method>, matches: &ArgMatches) -> Settings {
     let is_set = |id| own(matches, id) == Some(true);
     Settings {
-        level: LEVELS.into_iter().find(|id| is_set(id)).and_then(|id| id.parse::<Level>().ok()),
+        level: level(matches),
         method,
         model: common.model,
         block_size: common.block_size,
@@ -171,7 +201,7 @@ pub fn settings(common: &Common, method: Option<Method>, matches: &ArgMatches) -
         code_bits: own(matches, "code-bits"),
         rice: RiceSettings {
             bits: own(matches, "bits"),
-            block: own::<BlockSamples>(matches, "block"),
+            block: own(matches, "block").and_then(EvenBlockSamples::standard),
             interval: own(matches, "rsi"),
             options: if is_set("restricted") { OptionSet::Restricted } else { OptionSet::Basic },
             interval_end: if is_set("pad-rsi") { IntervalEnd::Padded } else { IntervalEnd::Packed },
@@ -188,5 +218,23 @@ pub fn with_file_options(command: Command) -> Command {
     let models = Model::all().filter(|model| method.is_none_or(|method| model.works_with(method)));
     let models = format!("Models: {}", models.map(Model::name).collect::<Vec<_>>().join(" "));
     let command = command.args(method.map(own_options).unwrap_or_default()).args(level_flags());
-    Common::augment_args(command).args_override_self(true).help_template(TEMPLATE).after_help(models)
+    let command = Common::augment_args(command);
+    let rare = command.get_arguments().filter(|option| option.is_hide_set()).filter_map(|option| {
+        Some(option.get_short().map_or(format!("--{}", option.get_long()?), |letter| format!("-{letter}")))
+    });
+    let rare = rare.fold(String::from("More in `wring manual`:"), |text, name| {
+        let last_line = text.lines().last().unwrap_or_default();
+        format!("{text}{}{name}", if last_line.len() + name.len() < HELP_COLUMNS { " " } else { "\n  " })
+    });
+    command.args_override_self(true).help_template(TEMPLATE).after_help(format!("{models}\n{rare}"))
+}
+
+/// For the man page and the completions.
+pub fn with_rare_options_shown(mut command: Command) -> Command {
+    fn show(command: Command) -> Command {
+        let shown = |option: Arg| if option.get_long().is_some() { option.hide(false) } else { option };
+        command.mut_args(shown).mut_subcommands(show)
+    }
+    command.build();
+    show(command)
 }

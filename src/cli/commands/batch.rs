@@ -8,26 +8,27 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
 use bitwring::internal::{MAX_DECODING_MEMORY, Resources};
-use serde_json::json;
 
-use super::transfer::{self, Transfer};
-use crate::console::message::{self, Escaped};
+use super::outcome::{Fate, Outcome, Reporter};
+use super::transfer;
 use crate::console::progress::{self, Workload};
 use crate::files::input::display_name;
+use crate::files::mirror::Mirror;
 use crate::files::tasks::{Target, Task};
-use crate::job::{Job, Status, Style, Verbosity};
+use crate::job::{Declined, Existing, Job, Status, Verbosity};
+use crate::system::shortage;
 
 /// An archive up to this size has too few blocks to keep the cores busy by itself.
 const SMALL_ARCHIVE: u64 = 1 << 20;
 /// A lone file up to this size is done sooner than it is known how many threads there may be.
 const TINY: u64 = 16 << 10;
 
-pub fn run(job: &Job, tasks: &[Task]) -> Status {
+pub fn run(job: &Job, tasks: &[Task], mirror: &Mirror) -> Status {
     let writes_stdout = tasks.iter().any(|task| task.target == Target::StandardOutput);
     let reporter = Reporter { job, writes_stdout };
     let work = || {
         let runs = tasks.chunk_by(|a, b| is_small(job, a) && is_small(job, b));
-        runs.map(|run| side_by_side(run, &reporter)).max().unwrap_or(Status::Success)
+        runs.map(|run| side_by_side(run, mirror, &reporter)).max().unwrap_or(Status::Success)
     };
     let is_typing = tasks.iter().any(|task| task.size.is_none()) && io::stdin().is_terminal();
     let shares_screen = writes_stdout && (io::stdout().is_terminal() || is_typing);
@@ -48,10 +49,13 @@ fn is_small(job: &Job, task: &Task) -> bool {
 }
 
 /// Shares the threads out among the files; a lone file gets them all.
-fn side_by_side(tasks: &[Task], reporter: &Reporter) -> Status {
+fn side_by_side(tasks: &[Task], mirror: &Mirror, reporter: &Reporter) -> Status {
     let job = reporter.job;
-    if let [task @ Task { size: Some(..=TINY), .. }] = tasks {
-        let outcome = perform(job, task, Resources::ONE_THREAD);
+    if let [task] = tasks {
+        let is_tiny = task.size.is_some_and(|size| size <= TINY);
+        let resources = if is_tiny { Resources::ONE_THREAD } else { job.allowance.resources() };
+        let outcome =
+            shortage::blaming(&display_name(&task.source), || perform(job, task, mirror, resources));
         progress::FILES_DONE.fetch_add(1, Relaxed);
         return reporter.report(task, outcome);
     }
@@ -68,7 +72,7 @@ fn side_by_side(tasks: &[Task], reporter: &Reporter) -> Status {
         loop {
             let index = next_to_start.fetch_add(1, Relaxed);
             let Some(task) = tasks.get(index) else { return };
-            let outcome = perform(job, task, resources);
+            let outcome = perform(job, task, mirror, resources);
             progress::FILES_DONE.fetch_add(1, Relaxed);
             let (next_to_report, waiting, status) =
                 &mut *finished.lock().unwrap_or_else(PoisonError::into_inner);
@@ -87,103 +91,17 @@ fn side_by_side(tasks: &[Task], reporter: &Reporter) -> Status {
     finished.into_inner().unwrap_or_else(PoisonError::into_inner).2
 }
 
-fn perform(job: &Job, task: &Task, resources: Resources) -> Result<Transfer> {
+fn perform(job: &Job, task: &Task, mirror: &Mirror, resources: Resources) -> Result<Outcome> {
     task.refusal()?;
-    match task.target {
-        Target::Skipped(_) => Ok(Transfer::default()),
+    let outcome = match &task.target {
+        Target::Skipped(reason) => Ok(Outcome::left_alone(Fate::Skipped, reason)),
         Target::Nowhere => transfer::test(job, task, resources),
-        _ => transfer::run(job, task, resources),
-    }
-}
-
-struct Reporter<'a> {
-    job: &'a Job,
-    /// If so, JSON records go to standard error, and stand for the messages there.
-    writes_stdout: bool,
-}
-
-impl Reporter<'_> {
-    fn report(&self, task: &Task, outcome: Result<Transfer>) -> Status {
-        let status = outcome.as_ref().map_or(Status::Failure, Transfer::status);
-        if self.job.style == Style::Json {
-            let record = json_record(task, &outcome);
-            if self.writes_stdout {
-                message::notice(record);
-                return status;
-            }
-            if let Err(error) = message::print_line(record) {
-                message::report(&error);
-                return Status::Failure;
-            }
-        }
-        let name = || display_name(&task.source);
-        match outcome {
-            Err(error) | Ok(Transfer { flaw: Some(error), .. }) => message::report(&error.context(name())),
-            Ok(transfer) => {
-                if let Some(notice) =
-                    notice(task, &transfer).filter(|_| self.job.verbosity > Verbosity::Quiet)
-                {
-                    message::notice(format_args!("wring: {}: {notice}", name()));
-                }
-                if self.job.verbosity == Verbosity::Verbose
-                    && self.job.style == Style::Text
-                    && !task.is_skipped()
-                {
-                    message::notice(format_args!("{}: {}", name(), self.summary(task, &transfer)));
-                }
-            }
-        }
-        status
-    }
-
-    fn summary(&self, task: &Task, transfer: &Transfer) -> String {
-        let (original, compressed) = (transfer.original_bytes, transfer.compressed_bytes);
-        let (from, to) =
-            if self.job.reads_archives() { (compressed, original) } else { (original, compressed) };
-        let ending = match &task.target {
-            Target::File(_) if transfer.saved_nothing => ", no smaller, so left alone".into(),
-            Target::File(path) => format!(", {}", Escaped::new(path)),
-            Target::Nowhere => ", ok".into(),
-            _ => String::new(),
-        };
-        format!("{from} -> {to} bytes ({}){ending}", message::percentage(compressed, original))
-    }
-}
-
-fn notice<'a>(task: &'a Task, transfer: &Transfer) -> Option<&'a str> {
-    if let Target::Skipped(reason) = &task.target { Some(reason) } else { transfer.notice }
-}
-
-fn json_record(task: &Task, outcome: &Result<Transfer>) -> serde_json::Value {
-    let error = outcome.as_ref().map_or_else(Some, |transfer| transfer.flaw.as_ref());
-    let status = if error.is_some() {
-        "error"
-    } else if task.is_skipped() {
-        "skipped"
-    } else {
-        "ok"
+        _ => transfer::run(job, task, mirror, resources),
     };
-    let mut record = json!({ "file": Escaped::new(&task.source).for_json(), "status": status });
-    if let Some(error) = error {
-        record["error"] = message::describe(error).into();
+    match outcome {
+        Err(error) if job.existing == Existing::Skip && error.downcast_ref() == Some(&Declined::Exists) => {
+            Ok(Outcome::left_alone(Fate::UpToDate, "its output exists; skipped"))
+        }
+        outcome => outcome,
     }
-    let Ok(transfer) = outcome else { return record };
-    if let Some(notice) = notice(task, transfer) {
-        record["notice"] = notice.into();
-    }
-    if let Target::File(path) = &task.target {
-        record["output"] = Escaped::new(path).for_json().into();
-    }
-    if !task.is_skipped() {
-        record["original_bytes"] = transfer.original_bytes.into();
-        record["compressed_bytes"] = transfer.compressed_bytes.into();
-    }
-    if !transfer.losses.is_empty() {
-        record["lost"] = transfer
-            .losses
-            .iter()
-            .map(|loss| json!({ "start": loss.start, "length": loss.length }))
-            .collect();
-    }
-    record
 }

@@ -1,14 +1,12 @@
 //! `-l`: what archives hold, as a table or as JSON.
 
-use std::sync::atomic::Ordering::Relaxed;
-
 use anyhow::Result;
 use bitwring::internal::{Catalog, Coding, Format, Resources, Source};
 use bitwring::{Method, Model};
 use serde_json::json;
 
 use super::{reports, transfer};
-use crate::console::message::{Escaped, percentage, print_line};
+use crate::console::message::{self, Escaped, percentage, print_line};
 use crate::files::input::display_name;
 use crate::files::tasks::Task;
 use crate::job::{Job, Status, Style, Verbosity};
@@ -62,11 +60,13 @@ fn read(job: &Job, task: &Task) -> Result<Listing> {
         Format::Ccsds => (Method::Rice.name(), job.recipe.settings.model.unwrap_or(Model::Delta)),
         Format::Gzip => ("deflate", Model::Plain),
     };
-    let (format, original_bytes) = transfer::decode_and_count(job, &mut source, Resources::ONE_THREAD)?;
-    let (methods, models, compressed_bytes) =
-        (vec![method], vec![model.name()], input.bytes_read.load(Relaxed));
+    let (unpacked, original_bytes) = transfer::decode_and_count(job, &mut source, Resources::ONE_THREAD)?;
+    let (methods, models, compressed_bytes) = (vec![method], vec![model.name()], input.bytes_read());
+    if let Some(caveat) = transfer::caveat(&unpacked).filter(|_| job.verbosity > Verbosity::Quiet) {
+        message::notice(format_args!("wring: {}: {caveat}", display_name(&task.source)));
+    }
     Ok(Listing {
-        format,
+        format: unpacked.format,
         original_bytes,
         compressed_bytes,
         blocks: 1,

@@ -2,41 +2,28 @@
 
 use std::fs;
 use std::io::{self, IsTerminal, Read, Seek, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bitwring::Error;
-use bitwring::internal::{self, ByteRange, Format, Loss, Resources, Source, Window};
+use bitwring::internal::{
+    self, ByteRange, Format, Loss, Origin, Recipe, Resources, Source, Unpacked, Window,
+};
 
+use super::outcome::{Fate, Outcome};
 use super::verify;
 use crate::console::message::{self, Escaped};
+use crate::files::draft::Durability;
 use crate::files::input::Input;
-use crate::files::output::{self, Durability, Output};
+use crate::files::mirror::Mirror;
+use crate::files::output::Output;
 use crate::files::tasks::{Target, Task};
-use crate::job::{Action, Caution, Check, Destination, Extent, Job, Manners, Sources, Status};
+use crate::job::{Action, Caution, Check, Destination, Extent, Job, Manners, Origins, Sources, Zeros};
 
-/// What became of a file whose data was delivered.
-#[derive(Default)]
-pub struct Transfer {
-    pub original_bytes: u64,
-    pub compressed_bytes: u64,
-    /// A failure that leaves the output standing, and the source too.
-    pub flaw: Option<anyhow::Error>,
-    pub notice: Option<&'static str>,
-    pub losses: Vec<Loss>,
-    pub saved_nothing: bool,
-}
-
-impl Transfer {
-    pub fn status(&self) -> Status {
-        match (&self.flaw, self.saved_nothing) {
-            (Some(_), _) => Status::Failure,
-            (None, true) => Status::NothingSaved,
-            (None, false) => Status::Success,
-        }
-    }
-}
+const COPY_STEP: usize = 128 << 10;
 
 pub fn open_archive<'a>(job: &Job, name: &'a Path) -> Result<Input<'a>> {
     let input = Input::open(name)?;
@@ -45,102 +32,146 @@ pub fn open_archive<'a>(job: &Job, name: &'a Path) -> Result<Input<'a>> {
     Ok(input)
 }
 
-/// Decodes to nowhere. Returns the format and the original length.
+/// Decodes to nowhere. Also returns the original length.
 pub fn decode_and_count(
     job: &Job,
     source: &mut Source<&Input>,
     resources: Resources,
-) -> Result<(Format, u64)> {
+) -> Result<(Unpacked, u64)> {
     let length = AtomicU64::new(0);
     let counter = Window { out: io::sink(), range: ByteRange { start: 0, length: None }, offset: &length };
-    Ok((job.recipe.decompress(source, counter, resources)?.format, length.load(Relaxed)))
+    Ok((job.recipe.decompress(source, counter, resources)?, length.load(Relaxed)))
 }
 
-pub fn test(job: &Job, task: &Task, resources: Resources) -> Result<Transfer> {
+/// What the user should know of a file that has decoded.
+pub fn caveat(unpacked: &Unpacked) -> Option<&'static str> {
+    let lacks_end = unpacked.gzip.as_ref().is_some_and(|members| members.lacks_bgzip_end);
+    lacks_end.then_some("this bgzip file lacks its end marker, so it may be truncated")
+}
+
+pub fn test(job: &Job, task: &Task, resources: Resources) -> Result<Outcome> {
     let input = open_archive(job, &task.source)?;
-    let (format, original_bytes) = decode_and_count(job, &mut Source::new(&input), resources)?;
-    let caveat = "decodes, but this format has no checksum or length, so some damage cannot be seen";
-    let notice = (!format.has_checksum()).then_some(caveat);
-    Ok(Transfer {
+    let (unpacked, original_bytes) = decode_and_count(job, &mut Source::new(&input), resources)?;
+    let unchecked = "decodes, but this format has no checksum or length, so some damage cannot be seen";
+    let notice = if unpacked.format.has_checksum() { caveat(&unpacked) } else { Some(unchecked) };
+    Ok(Outcome {
         original_bytes,
-        compressed_bytes: input.bytes_read.load(Relaxed),
-        notice,
-        ..Transfer::default()
+        compressed_bytes: input.bytes_read(),
+        notice: notice.map(Into::into),
+        ..Outcome::default()
     })
 }
 
-pub fn run(job: &Job, task: &Task, resources: Resources) -> Result<Transfer> {
+pub fn run(job: &Job, task: &Task, mirror: &Mirror, resources: Resources) -> Result<Outcome> {
     let input = if job.reads_archives() {
         open_archive(job, &task.source)?
     } else {
         Input::open(&task.source)?.with_flush_timeout(job.flush_timeout)
     };
     let mut source = Source::new(&input);
-    if let Action::Decompress(Extent::Whole | Extent::Range(_)) = job.action {
+    let action = match job.action {
+        Action::Decompress(Extent::WholeOrAsItIs) if task.target != Target::StandardOutput => {
+            Action::Decompress(Extent::Whole)
+        }
+        action => action,
+    };
+    if let Action::Decompress(Extent::Whole | Extent::Range(_)) = action {
         job.recipe.format_of(&mut source)?;
     }
     let removes = job.sources == Sources::Remove && input.path.is_some();
-    if removes && job.manners == Manners::UnixCompress {
+    let checks_first = match job.manners {
+        Manners::Wring => false,
+        Manners::UnixCompress => removes,
+        Manners::Gzip => task.target != Target::StandardOutput,
+    };
+    if checks_first {
         input.check_removable(job.caution).context("left alone")?;
     }
+    let durability = if removes { Durability::Synced } else { Durability::Cached };
     let target_name = || match &task.target {
         Target::File(path) => Escaped::new(path).to_string(),
         _ => "standard output".into(),
     };
     let mut output = match &task.target {
-        Target::File(path) => create(job, path, &input).with_context(target_name)?,
+        Target::File(path) => create(job, path, &input, mirror, durability).with_context(target_name)?,
         Target::Unnamed => bail!("the name ends in no known suffix; use -o or -c to say where the data goes"),
         _ => Output::standard(&input).with_context(target_name)?,
     };
-    let mut transfer = Transfer::default();
-    let moved = match job.action {
+    let mut outcome = Outcome::default();
+    let moved = match action {
         Action::Decompress(extent) => {
-            decompress(job, extent, &input, source, &mut output, resources, &mut transfer)
+            decompress(job, extent, &input, source, &mut output, resources, &mut outcome)
         }
-        _ => compress(job, &input, source, &mut output, resources),
+        _ => compress(job, &input, source, &mut output, resources).map(|()| None),
     };
-    match moved.map_err(anyhow::Error::downcast) {
-        Ok(()) => {}
-        Err(Ok(error @ Error::TrailingBytes { .. })) => transfer.flaw = Some(error.into()),
+    let unpacked = match moved.map_err(anyhow::Error::downcast) {
+        Ok(unpacked) => unpacked,
+        Err(Ok(error @ Error::TrailingBytes { .. })) => {
+            outcome.flaw = Some(error.into());
+            None
+        }
         Err(Ok(error @ Error::Write(_))) => return Err(error).with_context(target_name),
         Err(other) => return Err(other.map_or_else(|other| other, Into::into)),
-    }
-    let sizes = (input.bytes_read.load(Relaxed), output.written);
-    (transfer.original_bytes, transfer.compressed_bytes) =
+    };
+    outcome.notice = unpacked.as_ref().and_then(caveat).map(Into::into);
+    let sizes = (input.bytes_read(), output.written);
+    (outcome.original_bytes, outcome.compressed_bytes) =
         if job.reads_archives() { (sizes.1, sizes.0) } else { sizes };
 
-    let is_file = output.temporary_path().is_some();
+    let is_file = output.new_file().is_some();
     let wants_saving =
         job.manners == Manners::UnixCompress && !job.reads_archives() && job.caution == Caution::Careful;
-    transfer.saved_nothing = wants_saving && sizes.1 >= sizes.0 && (is_file || input.path.is_none());
-    if transfer.saved_nothing && is_file {
-        return Ok(transfer);
+    if wants_saving && sizes.1 >= sizes.0 && (is_file || input.path.is_none()) {
+        outcome.fate = Fate::SavedNothing;
+        if is_file {
+            return Ok(outcome);
+        }
     }
-    let durability = if removes { Durability::Synced } else { Durability::Cached };
-    output.finish(input.attributes(), durability).with_context(target_name)?;
-    if removes && transfer.flaw.is_none() {
+    let mut attributes = is_file.then(|| input.attributes()).flatten();
+    if let (Some(attributes), Some(time)) =
+        (&mut attributes, unpacked.and_then(|unpacked| stored_time(job, unpacked)))
+    {
+        attributes.modified = Some(time);
+    }
+    output.finish(attributes.as_ref(), durability).with_context(target_name)?;
+    if removes && outcome.flaw.is_none() {
         let removed = if is_file {
             input.remove(job.caution)
         } else {
             Err(anyhow!("the output is not a regular file"))
         };
-        transfer.flaw = removed.context("not removed").err();
+        outcome.flaw = removed.context("not removed").err();
     } else if input.has_changed() {
-        transfer.notice = Some("changed while it was read");
+        outcome.notice = Some("changed while it was read".into());
     }
-    Ok(transfer)
+    Ok(outcome)
 }
 
-fn create(job: &Job, target: &Path, input: &Input) -> Result<Output> {
-    if let Destination::Directory(_) = job.destination {
-        let missing: Vec<&Path> = target.ancestors().skip(1).take_while(|path| !path.exists()).collect();
-        fs::create_dir_all(output::directory_of(target)).context("cannot create its directory")?;
-        // The output is only as safe as the way to it.
-        for directory in missing.into_iter().filter(|_| job.sources == Sources::Remove) {
-            output::sync_directory(output::directory_of(directory))?;
-        }
+fn stored_time(job: &Job, unpacked: Unpacked) -> Option<SystemTime> {
+    let seconds = unpacked.gzip?.origin.modified;
+    (job.origins == Origins::Keep && seconds > 0)
+        .then(|| SystemTime::UNIX_EPOCH + Duration::from_secs(seconds.into()))
+}
+
+/// A time that the format cannot hold is stored as unknown.
+fn origin(input: &Input) -> Origin {
+    Origin {
+        name: input.path.and_then(Path::file_name).map(|name| name.as_encoded_bytes().into()),
+        modified: input.metadata.mtime().try_into().ok().filter(|_| input.metadata.is_file()).unwrap_or(0),
     }
-    let asks = job.manners == Manners::UnixCompress && job.caution == Caution::Careful && target.is_file();
+}
+
+fn create(
+    job: &Job,
+    target: &Path,
+    input: &Input,
+    mirror: &Mirror,
+    durability: Durability,
+) -> Result<Output> {
+    if let Destination::Directory(..) = job.destination {
+        mirror.prepare(target, durability)?;
+    }
+    let asks = job.manners != Manners::Wring && job.caution == Caution::Careful && target.is_file();
     Output::create(
         target,
         Some(input),
@@ -167,9 +198,12 @@ fn compress(
 ) -> Result<()> {
     let refused = output.is_terminal() && job.caution == Caution::Careful;
     ensure!(!refused, "compressed data is not written to a terminal; redirect it, or use -f");
+    let named =
+        (job.origins == Origins::Keep).then(|| Recipe { origin: origin(input), ..job.recipe.clone() });
+    let recipe = named.as_ref().unwrap_or(&job.recipe);
     match job.action {
-        Action::Compress(Check::Verify) => verify::compress(&job.recipe, input, output, resources),
-        _ => Ok(job.recipe.compress(&mut source, output, resources)?),
+        Action::Compress(Check::Verify) => verify::compress(recipe, input, output, resources),
+        _ => Ok(recipe.compress(&mut source, output, resources)?),
     }
 }
 
@@ -180,8 +214,11 @@ fn decompress(
     mut source: Source<&Input>,
     output: &mut Output,
     resources: Resources,
-    transfer: &mut Transfer,
-) -> Result<()> {
+    outcome: &mut Outcome,
+) -> Result<Option<Unpacked>> {
+    if job.zeros == Zeros::Holes {
+        output.allow_holes();
+    }
     match (extent, job.recipe.format_of(&mut source)) {
         (Extent::WhatIsIntact, Ok(Format::Wring) | Err(Error::UnknownFormat { .. })) => {
             let salvage = if input.is_seekable() {
@@ -189,8 +226,8 @@ fn decompress(
             } else {
                 internal::recover(&mut Source::new(spool(source)?), output, resources)?
             };
-            transfer.flaw = salvage.damaged.then(|| anyhow!(describe_losses(&salvage.losses)));
-            transfer.losses = salvage.losses;
+            outcome.flaw = salvage.damaged.then(|| anyhow!(describe_losses(&salvage.losses)));
+            outcome.losses = salvage.losses;
         }
         (Extent::WhatIsIntact, Ok(_)) => {
             bail!("--recover reads only .wr files; -dc gives the data up to the damage")
@@ -209,15 +246,15 @@ fn decompress(
             range.check_within(length.load(Relaxed))?;
         }
         (Extent::Whole | Extent::WholeOrAsItIs, Ok(_)) => {
-            job.recipe.decompress(&mut source, output, resources)?;
+            return Ok(Some(job.recipe.decompress(&mut source, output, resources)?));
         }
     }
-    Ok(())
+    Ok(None)
 }
 
 fn copy(mut source: Source<impl Read>, mut out: impl Write) -> Result<(), Error> {
     loop {
-        let bytes = source.peek(1 << 17)?;
+        let bytes = source.peek_with_room(1, COPY_STEP)?;
         if bytes.is_empty() {
             return Ok(());
         }

@@ -2,8 +2,7 @@
 
 use std::fs::File;
 use std::hash::{DefaultHasher, Hasher};
-use std::io::{self, Read, Write};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::io::{self, Read, Seek, Write};
 
 use anyhow::{Context, Result, ensure};
 use bitwring::Error;
@@ -40,13 +39,13 @@ impl<R: Read> Read for Original<'_, R> {
 
 struct Decoded<'a> {
     digest: Digest,
-    /// A raw CCSDS stream decodes to more than went in. This much of it counts.
-    limit: Option<&'a AtomicU64>,
+    /// A raw CCSDS stream decodes to more than went in. As much counts as this has given.
+    limit: Option<&'a Input<'a>>,
 }
 
 impl Write for Decoded<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let room = self.limit.map_or(u64::MAX, |limit| limit.load(Relaxed)) - self.digest.length;
+        let room = self.limit.map_or(u64::MAX, Input::bytes_read) - self.digest.length;
         self.digest.add(&bytes[..room.min(bytes.len() as u64) as usize]);
         Ok(bytes.len())
     }
@@ -56,11 +55,11 @@ impl Write for Decoded<'_> {
     }
 }
 
-struct Tee<'a>(&'a mut Output, io::PipeWriter);
+struct Tee<'a, W>(&'a mut Output, W);
 
-impl Write for Tee<'_> {
+impl<W: Write> Write for Tee<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // A checker that has stopped reading will say why itself.
+        // A copy that is cut short fails its check, which says so.
         self.0.write(bytes).inspect(|&count| drop(self.1.write_all(&bytes[..count])))
     }
 
@@ -69,26 +68,33 @@ impl Write for Tee<'_> {
     }
 }
 
-/// A file is read back. What goes to a stream is checked as it passes.
+/// A file is read back. What goes to a stream is checked as it passes, or from a copy if no thread can be had.
 pub fn compress(recipe: &Recipe, input: &Input, output: &mut Output, resources: Resources) -> Result<()> {
     let mut original = Digest::default();
     let mut source = Source::new(Original(input, &mut original));
     let decode = |written: &mut (dyn Read + Send), resources| {
-        let limit = (recipe.format == Format::Ccsds).then_some(&input.bytes_read);
+        let limit = (recipe.format == Format::Ccsds).then_some(input);
         let mut decoded = Decoded { digest: Digest::default(), limit };
         recipe.decompress(&mut Source::new(written), &mut decoded, resources).map(|_| decoded.digest)
     };
-    let decoded = if let Some(path) = output.temporary_path().map(ToOwned::to_owned) {
-        recipe.compress(&mut source, output, resources)?;
-        File::open(path).map_err(Error::Read).and_then(|mut file| decode(&mut file, resources))
+    let read_back =
+        |mut file: &File| file.rewind().map_err(Error::Read).and_then(|()| decode(&mut file, resources));
+    let decoded = if output.new_file().is_some() {
+        recipe.compress(&mut source, &mut *output, resources)?;
+        read_back(output.new_file().expect("still a file"))
     } else {
-        let resources = Resources { memory: resources.memory / 2, ..resources };
+        let halved = Resources { memory: resources.memory / 2, ..resources };
         let (mut reader, writer) = io::pipe()?;
         std::thread::scope(|scope| -> Result<_> {
-            let checker =
-                std::thread::Builder::new().spawn_scoped(scope, move || decode(&mut reader, resources))?;
-            recipe.compress(&mut source, Tee(output, writer), resources)?;
-            Ok(checker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            if let Ok(checker) =
+                std::thread::Builder::new().spawn_scoped(scope, move || decode(&mut reader, halved))
+            {
+                recipe.compress(&mut source, Tee(output, writer), halved)?;
+                return Ok(checker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
+            let copy = tempfile::tempfile().context("cannot keep a temporary copy of the output")?;
+            recipe.compress(&mut source, Tee(output, &copy), resources)?;
+            Ok(read_back(&copy))
         })?
     };
     let decoded =

@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 pub use bitwring::internal::Escaped;
 
 use super::progress;
-use crate::system::{calls, cleanup};
+use crate::system::cleanup;
+use crate::system::streams::Patient;
 
 /// A mistake in the command line.
 #[derive(Debug, thiserror::Error)]
@@ -26,14 +27,11 @@ pub fn report(error: &anyhow::Error) {
 
 /// A line on standard error. If that is closed there is nobody left to tell.
 pub fn notice(line: impl fmt::Display) {
-    progress::with_bar_hidden(|| drop(io::stderr().write_all(format!("{line}\n").as_bytes())));
+    progress::with_bar_hidden(|| drop(Patient(io::stderr()).write_all(format!("{line}\n").as_bytes())));
 }
 
 pub fn print(text: &[u8]) -> Result<()> {
-    let written = progress::with_bar_hidden(|| {
-        let _one_thread_at_a_time = io::stdout().lock();
-        calls::standard_output()?.write_all(text)
-    });
+    let written = progress::with_bar_hidden(|| Patient(io::stdout()).write_all(text));
     written.inspect_err(end_if_pipe_closed).context("standard output: cannot write")
 }
 

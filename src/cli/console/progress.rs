@@ -1,15 +1,18 @@
 //! A progress bar on standard error, for work that turns out to be long.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError, mpsc};
-use std::time::Duration;
+use std::sync::{Mutex, OnceLock, PoisonError, mpsc};
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::system::signals;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(200);
 
 pub static BYTES_READ: AtomicU64 = AtomicU64::new(0);
+pub static BYTES_WRITTEN: AtomicU64 = AtomicU64::new(0);
 pub static FILES_DONE: AtomicU64 = AtomicU64::new(0);
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
@@ -22,6 +25,22 @@ pub struct Workload {
 /// What has been read and worked through. It dips while a block is being read.
 fn bytes_done() -> u64 {
     BYTES_READ.load(Relaxed).saturating_sub(bitwring::internal::backlog())
+}
+
+/// Has USR1 print a line, as it does for `dd`. Like `dd`, it does so even if the signal was ignored, which is
+/// how a script makes sure that an early one is harmless.
+pub fn report_on_signal() {
+    static START: OnceLock<Instant> = OnceLock::new();
+    extern "C" fn report(_: libc::c_int) {
+        let seconds = START.get().map_or(0.0, |start| start.elapsed().as_secs_f64());
+        let (read, written) = (BYTES_READ.load(Relaxed), BYTES_WRITTEN.load(Relaxed));
+        let rate = bytes_done() as f64 / 1e6 / seconds;
+        signals::say(format_args!(
+            "wring: {read} bytes read, {written} bytes written, {seconds:.1} s, {rate:.1} MB/s\n"
+        ));
+    }
+    START.get_or_init(Instant::now);
+    signals::catch(libc::SIGUSR1, report);
 }
 
 fn with_bar<R>(work: impl FnOnce(&mut Option<ProgressBar>) -> R) -> R {

@@ -10,11 +10,14 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::attributes::Attributes;
 use super::lull::LullTimer;
+use super::sparse::HoleReader;
 use crate::console::message::Escaped;
 use crate::console::progress;
-use crate::job::{Caution, is_dash};
-use crate::system::calls;
+use crate::job::{Caution, Declined, is_dash};
+use crate::system::streams;
+use crate::system::xattr::Holder;
 
 pub fn display_name(path: &Path) -> String {
     if is_dash(path) { "standard input".into() } else { Escaped::new(path).to_string() }
@@ -31,7 +34,8 @@ pub struct Input<'a> {
     /// As it was when the file was opened.
     pub metadata: Metadata,
     file: File,
-    pub bytes_read: AtomicU64,
+    bytes_read: AtomicU64,
+    holes: Option<HoleReader>,
     lull_timer: Option<LullTimer>,
 }
 
@@ -42,14 +46,19 @@ impl<'a> Input<'a> {
         let (metadata, file) = file.and_then(|file| Ok((file.metadata()?, file))).context("cannot open")?;
         ensure!(!metadata.is_dir(), "is a directory");
         if metadata.file_type().is_fifo() {
-            calls::widen_pipe(&file);
+            streams::widen_pipe(&file);
         }
-        Ok(Self { path, metadata, file, bytes_read: AtomicU64::new(0), lull_timer: None })
+        let holes = HoleReader::if_sparse(&metadata);
+        Ok(Self { path, metadata, file, holes, bytes_read: AtomicU64::new(0), lull_timer: None })
     }
 
     /// A regular file never keeps its reader waiting, so the timeout is for anything else.
     pub fn with_flush_timeout(self, timeout: Option<Duration>) -> Self {
         Self { lull_timer: timeout.filter(|_| !self.metadata.is_file()).map(LullTimer::new), ..self }
+    }
+
+    pub fn bytes_read(&self) -> u64 {
+        self.bytes_read.load(Relaxed)
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -58,19 +67,21 @@ impl<'a> Input<'a> {
 
     /// Whether positions in the data are positions in a file.
     pub fn is_seekable(&self) -> bool {
-        self.metadata.is_file()
-            && (&self.file).stream_position().is_ok_and(|at| at == self.bytes_read.load(Relaxed))
+        self.metadata.is_file() && (&self.file).stream_position().is_ok_and(|at| at == self.bytes_read())
+    }
+
+    fn is_named_file(&self) -> bool {
+        self.path.is_some() && self.metadata.is_file()
     }
 
     /// The attributes that an output should take over.
-    pub fn attributes(&self) -> Option<&Metadata> {
-        Some(&self.metadata).filter(|metadata| self.path.is_some() && metadata.is_file())
+    pub fn attributes(&self) -> Option<Attributes> {
+        self.is_named_file().then(|| Attributes::of(Holder::Open(&self.file), &self.metadata))
     }
 
     pub fn has_changed(&self) -> bool {
         let state = |file: &Metadata| (file.len(), file.mtime(), file.mtime_nsec());
-        self.attributes()
-            .is_some_and(|before| !self.file.metadata().is_ok_and(|now| state(&now) == state(before)))
+        self.is_named_file() && !self.file.metadata().is_ok_and(|now| state(&now) == state(&self.metadata))
     }
 
     /// Fails unless removing the name would remove just this data, or the user insists.
@@ -80,7 +91,7 @@ impl<'a> Input<'a> {
         };
         if caution == Caution::Careful {
             ensure!(!path.is_symlink(), "it is a symbolic link; use -f");
-            ensure!(self.metadata.nlink() <= 1, "it has other hard links; use -f");
+            ensure!(self.metadata.nlink() <= 1, Declined::HardLinks);
         }
         Ok(())
     }
@@ -100,7 +111,10 @@ impl<'a> Input<'a> {
 
 impl Read for &Input<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut read = || (&self.file).read(buffer);
+        let mut read = || match &self.holes {
+            Some(holes) => holes.read(&self.file, buffer),
+            None => streams::patiently(&self.file, libc::POLLIN, || (&self.file).read(buffer)),
+        };
         let count = match &self.lull_timer {
             Some(timer) => timer.read(&self.file, read),
             None => read(),
@@ -113,6 +127,7 @@ impl Read for &Input<'_> {
 
 impl Seek for &Input<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.holes.iter().for_each(HoleReader::forget);
         (&self.file).seek(to)
     }
 }

@@ -1,43 +1,30 @@
-//! Where bytes go. A regular file gets its name only when it is whole.
+//! Where bytes go: a new regular file, or something that is written in place.
 
-use std::fs::{self, File, FileTimes, Metadata, OpenOptions, Permissions};
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::fs::{self, File, Metadata, OpenOptions};
+use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
-use std::path::{Path, PathBuf};
+use std::os::unix::fs::FileTypeExt;
+use std::path::Path;
+use std::sync::atomic::Ordering::Relaxed;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
+use super::attributes::Attributes;
+use super::draft::{Draft, Durability};
 use super::input::{Input, is_same_file};
+use super::sparse::HoleWriter;
 use crate::console::message::{Escaped, end_if_pipe_closed};
-use crate::job::Caution;
+use crate::console::progress;
+use crate::job::{Caution, Declined};
 use crate::system::calls;
-use crate::system::cleanup::Unfinished;
-
-pub const EXISTS: &str = "already exists; use -f to overwrite it";
+use crate::system::streams::{self, Patient};
 
 pub struct Output {
     file: File,
     /// None if the bytes go straight to where they belong.
-    pending: Option<Pending>,
+    draft: Option<Draft>,
+    holes: Option<HoleWriter>,
     pub written: u64,
-}
-
-struct Pending {
-    name: Unfinished,
-    target: PathBuf,
-    caution: Caution,
-}
-
-/// Whether the output must be on the disk before it counts as done.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Durability {
-    Cached,
-    Synced,
-}
-
-pub fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 fn refuse_if_input(target: &Metadata, input: Option<&Input>) -> Result<()> {
@@ -50,16 +37,16 @@ fn refuse_if_input(target: &Metadata, input: Option<&Input>) -> Result<()> {
 
 impl Output {
     pub fn standard(input: &Input) -> Result<Self> {
-        Self::in_place(calls::standard_output()?, Some(input))
+        Self::in_place(streams::standard_output()?, Some(input))
     }
 
     fn in_place(file: File, input: Option<&Input>) -> Result<Self> {
         let metadata = file.metadata()?;
         refuse_if_input(&metadata, input)?;
         if metadata.file_type().is_fifo() {
-            calls::widen_pipe(&file);
+            streams::widen_pipe(&file);
         }
-        Ok(Self { file, pending: None, written: 0 })
+        Ok(Self { file, draft: None, holes: None, written: 0 })
     }
 
     pub fn create(target: &Path, input: Option<&Input>, caution: Caution) -> Result<Self> {
@@ -68,43 +55,42 @@ impl Output {
                 if let Some(file) = existing_stream(target, &name, input, caution)? {
                     return Self::in_place(file, input);
                 }
-                ensure!(caution == Caution::Forced, EXISTS);
+                ensure!(caution == Caution::Forced, Declined::Exists);
             }
             Err(error) if error.kind() == ErrorKind::NotFound => {}
             Err(error) => return Err(error).context("cannot create"),
         }
-        let (file, name) = Unfinished::create_in(directory_of(target)).context("cannot create")?;
-        Ok(Self { file, pending: Some(Pending { name, target: target.into(), caution }), written: 0 })
+        let (file, draft) = Draft::create(target, caution)?;
+        Ok(Self { file, draft: Some(draft), holes: None, written: 0 })
+    }
+
+    /// Leaves holes for runs of zeros, if the bytes go to the end of a regular file. Anywhere else a gap
+    /// would keep what was there before.
+    pub fn allow_holes(&mut self) {
+        let end_of_file = || {
+            let length = self.file.metadata().ok().filter(Metadata::is_file)?.len();
+            (!streams::appends(&self.file) && (&self.file).stream_position().ok()? == length)
+                .then_some(length)
+        };
+        self.holes =
+            if self.draft.is_some() { Some(self.written) } else { end_of_file() }.map(HoleWriter::at);
     }
 
     pub fn is_terminal(&self) -> bool {
-        self.pending.is_none() && self.file.is_terminal()
+        self.draft.is_none() && self.file.is_terminal()
     }
 
-    /// Where the bytes so far can be read again, if this is to be a regular file.
-    pub fn temporary_path(&self) -> Option<&Path> {
-        self.pending.as_ref().map(|pending| pending.name.path())
+    /// The file, open for reading too, if it is a regular one made by this run.
+    pub fn new_file(&self) -> Option<&File> {
+        self.draft.as_ref().map(|_| &self.file)
     }
 
-    /// Gives the file its attributes and its name. Dropped without this, it is removed.
-    pub fn finish(self, attributes: Option<&Metadata>, durability: Durability) -> Result<()> {
-        let Some(Pending { name, target, caution }) = self.pending else {
-            return calls::close(self.file).context("cannot write");
-        };
-        copy_attributes(&self.file, attributes);
-        if durability == Durability::Synced {
-            self.file.sync_all().context("cannot write")?;
+    /// Gives a new file its attributes and its name. Dropped without this, it is removed.
+    pub fn finish(self, attributes: Option<&Attributes>, durability: Durability) -> Result<()> {
+        match self.draft {
+            Some(draft) => draft.publish(self.file, attributes, durability),
+            None => calls::close(self.file).context("cannot write"),
         }
-        calls::close(self.file).context("cannot write")?;
-        match if caution == Caution::Forced { name.rename_over(&target) } else { name.rename_to_new(&target) }
-        {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!(EXISTS),
-            renamed => renamed.context("cannot create")?,
-        }
-        if durability == Durability::Synced {
-            sync_directory(directory_of(&target))?;
-        }
-        Ok(())
     }
 }
 
@@ -116,10 +102,6 @@ pub fn save(bytes: &[u8], target: &Path, input: Option<&Input>, caution: Caution
         output.finish(None, Durability::Cached)
     };
     save().with_context(|| Escaped::new(target).to_string())
-}
-
-pub fn sync_directory(directory: &Path) -> Result<()> {
-    File::open(directory).and_then(|directory| directory.sync_all()).context("cannot sync its directory")
 }
 
 /// Opens an existing target that is to be written in place. Returns none for one that can be replaced.
@@ -141,35 +123,20 @@ fn existing_stream(
             }
         }
     }
-    ensure!(!existing.file_type().is_block_device() || caution == Caution::Forced, EXISTS);
+    ensure!(!existing.file_type().is_block_device() || caution == Caution::Forced, Declined::Exists);
     (!existing.is_file())
         .then(|| OpenOptions::new().write(true).open(target).context("cannot open"))
         .transpose()
 }
 
-/// Does what the file system and the user's rights allow. A file that keeps the mode 0600 is no danger.
-fn copy_attributes(file: &File, source: Option<&Metadata>) {
-    let Some(source) = source else {
-        return drop(file.set_permissions(Permissions::from_mode(calls::default_mode())));
-    };
-    let mut mode = source.mode() & 0o7777;
-    if fchown(file, Some(source.uid()), Some(source.gid())).is_err() {
-        // With another owner the special bits would grant what they did not; so would the group's.
-        mode &= 0o777;
-        if fchown(file, None, Some(source.gid())).is_err() {
-            mode &= 0o707 | (mode & 0o7) << 3;
-        }
-    }
-    drop(file.set_permissions(Permissions::from_mode(mode)));
-    if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
-        drop(file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified)));
-    }
-}
-
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.file.write(bytes).inspect_err(end_if_pipe_closed)?;
+        let count = match &mut self.holes {
+            Some(holes) => holes.write_all(&self.file, bytes).map(|()| bytes.len()),
+            None => Patient(&self.file).write(bytes).inspect_err(end_if_pipe_closed),
+        }?;
         self.written += count as u64;
+        progress::BYTES_WRITTEN.fetch_add(count as u64, Relaxed);
         Ok(count)
     }
 

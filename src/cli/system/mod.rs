@@ -3,3 +3,7 @@
 pub mod calls;
 pub mod cleanup;
 pub mod limits;
+pub mod shortage;
+pub mod signals;
+pub mod streams;
+pub mod xattr;
