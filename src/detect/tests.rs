@@ -4,19 +4,24 @@ use crate::shape::sample::SampleType;
 use crate::testing::Noise;
 
 fn described(header: &[u8]) -> (String, usize, Option<u64>) {
-    let layout = describe(header).map(|found| found.layout);
+    let layout = describe(header).pop().map(|found| found.layout);
     assert!(
         (0..header.len())
-            .filter_map(|length| describe(&header[..length]))
+            .filter_map(|length| describe(&header[..length]).pop())
             .all(|cut| cut.layout.channels == layout.unwrap().channels)
     );
-    let found = describe(header).expect("a known header");
+    let found = describe(header).pop().expect("a known header");
     (found.layout.to_string(), found.start, found.length)
 }
 
 fn tar_member(contents: &[u8]) -> Vec<u8> {
+    tar_entry(&format!("{:011o}", contents.len()), b"ustar", contents)
+}
+
+fn tar_entry(size: &str, magic: &[u8], contents: &[u8]) -> Vec<u8> {
     let mut member = vec![0; 512];
-    member[124..135].copy_from_slice(format!("{:011o}", contents.len()).as_bytes());
+    member[124..][..size.len()].copy_from_slice(size.as_bytes());
+    member[257..][..magic.len()].copy_from_slice(magic);
     let checksum = member.iter().map(|&byte| u32::from(byte)).sum::<u32>() + 8 * 32;
     member[148..154].copy_from_slice(format!("{checksum:06o}").as_bytes());
     member.extend(contents);
@@ -55,6 +60,51 @@ fn tar_members_are_followed_across_chunks_of_any_size() {
             }
         }
         assert!(found <= 9000 && found + 100 * (9000 / size + 1) > 9000, "{size}: {found}");
+    }
+}
+
+/// Where the stretches of described samples start, in a stream that comes in chunks of `size`.
+fn sample_starts(stream: &[u8], size: usize) -> Vec<usize> {
+    let (mut scanner, mut pieces, mut starts) = (Scanner::default(), Vec::new(), Vec::new());
+    for (chunk, start) in stream.chunks(size).zip((0..).step_by(size)) {
+        scanner.scan(chunk, &mut pieces);
+        assert!(pieces.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start), "{pieces:?}");
+        let described = pieces.iter().filter(|piece| piece.layout.is_some());
+        starts.extend(described.map(|piece| start + piece.span.start));
+    }
+    starts
+}
+
+#[test]
+fn the_scanner_finds_its_place_again_after_anything() {
+    let (mut noise, header) = (Noise::new(1), b"P5 10 9 255\n");
+    let member = tar_member(&[&header[..], &noise.picture(10, 9, 1)].concat());
+    let inner = [tar_member(&noise.prose(700)), vec![0; 1024]].concat();
+    let cases = [
+        ("a volume label", tar_entry("", b"", b"")),
+        ("a sparse member's extra blocks", [tar_member(&noise.bytes(600)), noise.bytes(1024)].concat()),
+        ("an inner archive", tar_member(&inner)),
+        ("the start of an inner archive", tar_entry("00000100000", b"ustar", b"")),
+        ("a member that was cut", tar_entry("77777777777", b"ustar", &noise.prose(900))),
+        ("an old header", tar_entry("00000000005", b"", b"hello")),
+        ("a script", noise.prose(1234)),
+        ("an archive and a script", [inner.clone(), noise.prose(777)].concat()),
+    ];
+    for (name, before) in cases {
+        let stream = [&before[..], &member].concat();
+        // The first size cuts the last tar header in two.
+        for size in [before.len() + 300, stream.len()] {
+            assert_eq!(sample_starts(&stream, size), [before.len() + 512 + header.len()], "{name}, {size}");
+        }
+    }
+}
+
+#[test]
+fn joined_files_each_have_their_header_read() {
+    let page = [&b"P4 80 30\n"[..], &Noise::new(1).bytes(300)].concat();
+    for size in [500, 1000] {
+        let starts = sample_starts(&page.repeat(3), size);
+        assert!([9, 318, 627].iter().all(|start| starts.contains(start)), "{starts:?}");
     }
 }
 

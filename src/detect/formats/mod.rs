@@ -11,9 +11,8 @@ mod wav;
 
 pub use header::Described;
 
-/// `file` is as much of its start as there is.
-pub fn describe(file: &[u8]) -> Option<Described> {
-    [wav::describe, aiff::describe, pnm::describe, bmp::describe, npy::describe]
-        .into_iter()
-        .find_map(|describe| describe(file))
+/// The stretches of samples in a file, in order. `file` is as much of its start as there is.
+pub fn describe(file: &[u8]) -> Vec<Described> {
+    let single = [wav::describe, aiff::describe, pnm::describe, bmp::describe, npy::describe];
+    single.into_iter().find_map(|describe| describe(file)).into_iter().collect()
 }
