@@ -41,7 +41,15 @@ pub enum Error {
     /// The system refuses the working memory that a block needs.
     #[error("not enough memory: a block needs {} MiB", bytes >> 20)]
     OutOfMemory { bytes: usize },
-
+    /// The input asks for more `"output"` or `"memory"` than the [`Limits`](crate::Limits) allow.
+    #[error("the data needs at least {needed} bytes of {what}, and the limit is {limit}")]
+    LimitExceeded { what: &'static str, needed: u64, limit: u64 },
+    /// The input finds repeats further back than the [`Limits`](crate::Limits) allow.
+    #[error("its window of {size} MiB is above the limit of {} MiB; --long={size}M allows it", limit >> 20, size = bytes.div_ceil(1 << 20))]
+    WindowTooLarge { bytes: u64, limit: u64 },
+    /// What did not fit in memory could not be kept in a temporary file either.
+    #[error("cannot use a temporary file for what does not fit in memory (TMPDIR chooses its place): {0}")]
+    TemporaryFile(io::Error),
     /// The part asked for reaches past the end of the data.
     #[error("the range reaches past the end: the original is {length} bytes long")]
     RangePastEnd { length: u64 },
@@ -62,6 +70,7 @@ impl From<Error> for io::Error {
             Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
             Error::InvalidOptions { .. } => Self::new(io::ErrorKind::InvalidInput, error),
             Error::OutOfMemory { .. } => Self::new(io::ErrorKind::OutOfMemory, error),
+            Error::TemporaryFile(_) => Self::other(error),
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

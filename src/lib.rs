@@ -28,6 +28,7 @@ mod options;
 mod plan;
 #[cfg(feature = "cli")]
 mod progress;
+mod repeats;
 mod report;
 mod shape;
 mod simd;
@@ -38,9 +39,9 @@ mod testing;
 pub mod theory;
 
 pub use coding::{Method, Model};
-pub use container::{Decoder, Encoder};
+pub use container::{Decoder, Encoder, Limits};
 pub use error::Error;
-pub use options::{Options, compress, decompress};
+pub use options::{Options, compress, decompress, decompress_within};
 pub use shape::sample::SampleType;
 
 /// What the `wring` binary, the benchmarks and the fuzz targets need. Not part of the interface: it can
@@ -58,7 +59,7 @@ pub mod internal {
     pub use crate::codec::tunstall::CodeBits;
     pub use crate::coding::{Coding, Encoding, MAX_DECODING_MEMORY};
     pub use crate::container::{
-        ByteRange, Catalog, Entry, Loss, Lull, Resources, Salvage, Source, Window, extract_from_file,
+        ByteRange, Catalog, Entry, Excerpt, Loss, Lull, Resources, Salvage, Source, Start, extract_from_file,
         extract_from_stream, recover,
     };
     #[cfg(feature = "cli")]
@@ -66,9 +67,10 @@ pub mod internal {
     pub use crate::model::general::mix::Breadth;
     pub use crate::model::general::ppm::Order;
     pub use crate::model::image::Parameters as ImageParameters;
-    pub use crate::plan::{Level, Settings};
-    #[cfg(feature = "cli")]
+    pub use crate::plan::{Cuts, Level, Long, Settings};
     pub use crate::progress::backlog;
+    pub use crate::repeats::Reach;
+    #[cfg(feature = "cli")]
     pub use crate::report::{Analysis, Coverage, Document, Escaped, RoundTrip, explain};
     pub use crate::shape::sample::{Channels, Layout, Rows, Width};
     pub use crate::simd::cpu::{CAP_VARIABLE, InstructionSet};

@@ -5,9 +5,9 @@ use std::num::NonZero;
 
 use crate::bounded::Bounded;
 use crate::coding::{Method, Model};
-use crate::container::{self, Encoder, Resources};
+use crate::container::{self, Encoder, Limits, Resources};
 use crate::error::{Error, Result};
-use crate::plan::Settings;
+use crate::plan::{Cuts, Long, Settings};
 use crate::shape::sample::SampleType;
 
 /// How to compress. Whatever is not set, wring chooses, as the command does.
@@ -79,6 +79,22 @@ impl Options {
         self
     }
 
+    /// Finds repeats this many bytes back, from 64 KiB to 64 GiB, or with `None` only within each block.
+    ///
+    /// Unless this is set the window is 64 MiB, but levels 1 and 2 and a named method have none. A
+    /// [`Decoder`](crate::Decoder) needs [`Limits::window`] for more than 1 GiB.
+    pub fn window(mut self, bytes: Option<u64>) -> Self {
+        self.settings.long = Some(bytes.map_or(Long::Off, Long::Window));
+        self
+    }
+
+    /// Cuts blocks where the content says, so that a small change to the input changes little of the output.
+    /// There is then no window unless one is set.
+    pub fn rsyncable(mut self) -> Self {
+        self.settings.cuts = Cuts::ByContent;
+        self
+    }
+
     /// How many threads [`compress`] may use: one unless set, and 0 for all cores. The bytes are the same.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
@@ -125,8 +141,7 @@ pub fn compress(original: &[u8], options: &Options) -> Result<Vec<u8>> {
 
 /// Decompresses one frame, or several joined.
 ///
-/// A small input can hold a very large original. To set a limit, read through a
-/// [`Decoder`](crate::Decoder) instead.
+/// A small input can hold a very large original. To set a limit, use [`decompress_within`].
 ///
 /// ```
 /// let compressed = bitwring::compress(b"and back", &bitwring::Options::new())?;
@@ -134,7 +149,12 @@ pub fn compress(original: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// # Ok::<(), bitwring::Error>(())
 /// ```
 pub fn decompress(compressed: &[u8]) -> Result<Vec<u8>> {
+    decompress_within(compressed, &Limits::new())
+}
+
+/// Like [`decompress`], for input that is not trusted.
+pub fn decompress_within(compressed: &[u8], limits: &Limits) -> Result<Vec<u8>> {
     let mut out = Vec::new();
-    container::decompress_slice(compressed, &mut out, Resources::ONE_THREAD)?;
+    container::decompress_slice(compressed, &mut out, limits, Resources::ONE_THREAD)?;
     Ok(out)
 }

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::str::FromStr;
 
-use bitwring::internal::{Algorithm, ByteRange, EvenBlockSamples, Format};
+use bitwring::internal::{Algorithm, ByteRange, EvenBlockSamples, Format, Start};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgMatches};
 
@@ -33,8 +33,12 @@ pub fn memory_size(text: &str) -> Result<usize, String> {
 }
 
 pub fn range(text: &str) -> Result<ByteRange, String> {
-    let (start, length) = text.split_once(':').ok_or("expected START:LENGTH, such as 1M:4096")?;
-    Ok(ByteRange { start: size(start)?, length: (!length.is_empty()).then(|| size(length)).transpose()? })
+    let (start, length) =
+        text.split_once(':').ok_or("expected START:LENGTH, such as 1M:4096, or -4K: for the end")?;
+    let start = start
+        .strip_prefix('-')
+        .map_or_else(|| size(start).map(Start::At), |back| size(back).map(Start::BeforeEnd))?;
+    Ok(ByteRange { start, length: (!length.is_empty()).then(|| size(length)).transpose()? })
 }
 
 pub const BLOCK_SIZES: &str = "8, 16, 32 or 64; to read --format ccsds, any even number up to 256";

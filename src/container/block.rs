@@ -1,19 +1,34 @@
 //! A block's header, and the check of its contents.
 
-use super::buffer::{Buffer, check_available};
-use super::pipeline::Demand;
 use crate::bits::bytes::{ByteReader, write_varint};
 use crate::coding::{Coding, MAX_BLOCK_SIZE};
 use crate::error::{Corrupt, Decoded, Error, Result, require};
+use crate::repeats::{FarCopy, MIN_COPY, Reach};
+
+/// Starts the header of a block that has copies, or that comes after one in its frame.
+const COPYING: u8 = 0xFC;
 
 /// What a block says about itself. The index repeats it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct BlockHeader {
+    /// That of the kept bytes.
     pub coding: Coding,
-    /// At least one.
+    /// Kept and copied. At least one.
     pub original_length: usize,
-    /// Below the original length, unless the block is stored.
+    /// The coded form of the kept bytes, and the list of copies after it. At most the original length.
     pub coded_length: usize,
+    pub copied: Copied,
+    pub checksum: u32,
+}
+
+/// What a header says about far repeats. Without them it is all zeros, and takes no room.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Copied {
+    /// By the earlier blocks of the frame. It places the kept bytes even if those blocks are lost.
+    pub before: u64,
+    pub length: usize,
+    pub list_length: usize,
+    /// Of the copied bytes.
     pub checksum: u32,
 }
 
@@ -29,84 +44,105 @@ impl From<Corrupt> for ParseError {
     }
 }
 
+impl Copied {
+    fn write(&self, out: &mut Vec<u8>) {
+        if *self != Self::default() {
+            out.push(COPYING);
+            write_varint(out, self.before);
+            write_varint(out, self.length as u64);
+        }
+        if self.length > 0 {
+            write_varint(out, self.list_length as u64);
+            out.extend(self.checksum.to_le_bytes());
+        }
+    }
+
+    fn read(reader: &mut ByteReader) -> Decoded<Self> {
+        if reader.rest().first() != Some(&COPYING) {
+            return Ok(Self::default());
+        }
+        reader.byte()?;
+        let (before, length) = (reader.varint()?, reader.count(MAX_BLOCK_SIZE)?);
+        require(before > 0 || length > 0, "a block tells of copies where there are none")?;
+        let (list_length, checksum) =
+            if length > 0 { (reader.count(length)?, reader.u32()?) } else { (0, 0) };
+        Ok(Self { before, length, list_length, checksum })
+    }
+}
+
 impl BlockHeader {
-    pub fn new(coding: Coding, coded: &[u8], original: &[u8]) -> Self {
-        let checksum = checksum(coding, coded, original);
-        Self { coding, original_length: original.len(), coded_length: coded.len(), checksum }
+    /// `coded` is the coded form of `kept`.
+    pub fn new(coding: Coding, copied: Copied, coded: &[u8], list: &[u8], kept: &[u8]) -> Self {
+        let (original_length, coded_length) = (kept.len() + copied.length, coded.len() + list.len());
+        let header = Self { coding, original_length, coded_length, copied, checksum: 0 };
+        Self { checksum: header.checksum_of(coded, list, kept), ..header }
+    }
+
+    /// Whether it can follow blocks that copied this much, in a frame with this window.
+    pub fn fits(&self, reach: Option<Reach>, copied_before: u64) -> bool {
+        self.copied.before == copied_before && (reach.is_some() || self.copied.length == 0)
+    }
+
+    pub fn kept_length(&self) -> usize {
+        self.original_length - self.copied.length
+    }
+
+    /// Where the list of copies starts in the coded bytes.
+    pub fn list_start(&self) -> usize {
+        self.coded_length - self.copied.list_length
     }
 
     pub fn write(&self, out: &mut Vec<u8>) {
+        self.copied.write(out);
         out.extend(self.coding.ids());
-        write_varint(out, self.original_length as u64);
+        write_varint(out, self.kept_length() as u64);
         if self.coding != Coding::Stored {
-            write_varint(out, self.coded_length as u64);
+            write_varint(out, self.list_start() as u64);
         }
         out.extend(self.checksum.to_le_bytes());
     }
 
     /// `position` is where the block starts in the input.
     pub fn read(reader: &mut ByteReader, position: u64) -> Result<Self, ParseError> {
+        let copied = Copied::read(reader)?;
         let coding = Coding::from_ids(reader.array()?, position).map_err(ParseError::Other)?;
-        let original_length = reader.count(MAX_BLOCK_SIZE)?;
-        require(original_length > 0, "a block is empty")?;
-        let coded_length =
-            if coding == Coding::Stored { original_length } else { reader.count(original_length - 1)? };
-        Ok(Self { coding, original_length, coded_length, checksum: reader.u32()? })
+        let kept = reader.count(MAX_BLOCK_SIZE - copied.length)?;
+        require(kept > 0 || (copied.length > 0 && coding == Coding::Stored), "a block is empty")?;
+        let coded = if coding == Coding::Stored { kept } else { reader.count(kept - 1)? };
+        let (original_length, coded_length) = (kept + copied.length, coded + copied.list_length);
+        Ok(Self { coding, original_length, coded_length, copied, checksum: reader.u32()? })
     }
 
-    /// Fills `original`, which has the stated length, and checks it.
-    pub fn decode(&self, coded: &[u8], original: &mut [u8]) -> Decoded {
-        self.coding.decode(coded, original)?;
-        self.check(coded, original)
+    /// Fills `kept`, which has the stated length, and checks it and all of the block's coded bytes.
+    pub fn decode_kept(&self, coded: &[u8], kept: &mut [u8]) -> Decoded {
+        self.coding.decode(&coded[..self.list_start()], kept)?;
+        self.check(coded, kept)
     }
 
-    fn check(&self, coded: &[u8], original: &[u8]) -> Decoded {
-        require(checksum(self.coding, coded, original) == self.checksum, "the block there fails its checksum")
+    pub fn check(&self, coded: &[u8], kept: &[u8]) -> Decoded {
+        let (coded, list) = coded.split_at(self.list_start());
+        require(self.checksum_of(coded, list, kept) == self.checksum, "the block there fails its checksum")
+    }
+
+    /// Covers the kept bytes, and the coded ones too, so that even a changed padding bit is noticed.
+    fn checksum_of(&self, coded: &[u8], list: &[u8], kept: &[u8]) -> u32 {
+        let (mut hasher, mut copied) = (crc32fast::Hasher::new(), Vec::new());
+        self.copied.write(&mut copied);
+        let coded = if self.coding == Coding::Stored { &[] } else { coded };
+        for part in [&copied[..], &self.coding.ids(), coded, list, kept] {
+            hasher.update(part);
+        }
+        hasher.finalize()
+    }
+
+    /// What one block's bytes take, coded and not, with its copies.
+    pub fn buffer_memory(&self) -> usize {
+        let most_copies = (self.copied.length / MIN_COPY).min(2 * self.copied.list_length);
+        self.original_length + self.coded_length + most_copies * size_of::<FarCopy>()
     }
 
     /// What decoding takes.
-    pub fn demand(&self) -> Demand {
-        let bytes = self.original_length;
-        Demand { bytes, memory: self.coding.memory(bytes) + 2 * (bytes + self.coded_length) }
-    }
-}
-
-/// Covers the original bytes, and the coded ones too, so that even a changed padding bit is noticed.
-fn checksum(coding: Coding, coded: &[u8], original: &[u8]) -> u32 {
-    let mut hasher = crc32fast::Hasher::new();
-    hasher.update(&coding.ids());
-    if coding != Coding::Stored {
-        hasher.update(coded);
-    }
-    hasher.update(original);
-    hasher.finalize()
-}
-
-/// A block on its way from the input to its original bytes.
-#[derive(Default)]
-pub struct Unpacking {
-    pub header: BlockHeader,
-    /// Where the block starts in the input.
-    pub position: u64,
-    pub coded: Buffer,
-    decoded: Buffer,
-}
-
-impl Unpacking {
-    /// Decodes `coded` and checks the result.
-    pub fn decode(&mut self) -> Result<()> {
-        if self.header.coding == Coding::Stored {
-            return self.header.check(&self.coded, &self.coded).map_err(|cause| cause.at(self.position));
-        }
-        let length = self.header.original_length;
-        check_available(self.header.coding.memory(length) + length.saturating_sub(self.decoded.len()))?;
-        self.decoded.clear();
-        self.decoded.set_length(self.header.original_length);
-        self.header.decode(&self.coded, &mut self.decoded).map_err(|cause| cause.at(self.position))
-    }
-
-    /// Valid once [`decode`](Self::decode) has succeeded.
-    pub fn original(&self) -> &[u8] {
-        if self.header.coding == Coding::Stored { &self.coded } else { &self.decoded }
+    pub fn memory(&self) -> usize {
+        self.coding.memory(self.kept_length()) + self.buffer_memory()
     }
 }

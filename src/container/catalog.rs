@@ -2,47 +2,15 @@
 
 use std::io::{Read, Seek};
 
-use super::block::{BlockHeader, Unpacking};
-use super::frame::{self, FOOTER_LENGTH, Footer, Place, Record};
+use super::block::BlockHeader;
+use super::entry::{Entry, Frame};
+use super::frame::{FOOTER_LENGTH, Footer, Header, Place, Record};
 use super::reader::{Walker, read_record};
 use super::{Buffer, Source};
 use crate::bits::bytes::ByteReader;
 use crate::coding::Coding;
 use crate::error::{Error, Result};
 use crate::shape::sample::Layout;
-
-/// A block, and where it lies in the whole input.
-#[derive(Debug, Clone, Copy)]
-pub struct Entry {
-    pub header: BlockHeader,
-    /// Original bytes before it, in all frames.
-    pub offset: u64,
-    /// Where its header starts.
-    pub position: u64,
-    pub coded_position: u64,
-}
-
-impl Entry {
-    /// The offset just past its original bytes.
-    pub fn end_offset(&self) -> u64 {
-        self.offset + self.header.original_length as u64
-    }
-
-    pub fn end_position(&self) -> u64 {
-        self.coded_position + self.header.coded_length as u64
-    }
-
-    /// Reads its coded bytes, at which `source` must be.
-    pub(super) fn load(&self, source: &mut Source<impl Read>, block: &mut Unpacking) -> Result<()> {
-        (block.header, block.position) = (self.header, self.position);
-        source.read_exactly(self.header.coded_length, &mut block.coded)
-    }
-
-    /// What the block takes its bytes to be. `source` must be at its coded bytes, and stays there.
-    fn layout(&self, source: &mut Source<impl Read>) -> Result<Option<Layout>> {
-        Ok(self.header.coding.layout(source.peek(frame::MAX_RECORD_LENGTH)?))
-    }
-}
 
 #[derive(Debug, Default)]
 pub struct Catalog {
@@ -90,9 +58,7 @@ impl Catalog {
         if stop == Some(catalog.compressed_length) {
             for (_, entries) in indexed.into_iter().rev() {
                 let before = catalog.original_length();
-                catalog.entries.extend(
-                    entries.into_iter().map(|entry| Entry { offset: before + entry.offset, ..entry }),
-                );
+                catalog.entries.extend(entries.into_iter().map(|entry| entry.after(before)));
                 catalog.frames += 1;
             }
         }
@@ -141,17 +107,21 @@ fn indexed_frame_before(
     }
     let mut index = Buffer::default();
     source.read_exactly(index_length as usize, &mut index)?;
+    source.seek_to(start)?;
+    let Ok(Header { reach, .. }) = read_record(source, Header::read) else { return Ok(None) };
 
     let (mut reader, mut place, mut entries) = (ByteReader::new(&index), Place::FIRST, Vec::new());
-    while let Ok(header) = BlockHeader::read(&mut reader, 0) {
+    let (frame, mut copied) = (Frame { offset: 0, reach }, 0);
+    while let Some(header) =
+        BlockHeader::read(&mut reader, 0).ok().filter(|header| header.fits(reach, copied))
+    {
+        copied += header.copied.length as u64;
         let position = start + place.position;
         let coded_position = position + Record::Block { header, place }.length();
-        let entry = Entry { header, offset: place.offset, position, coded_position };
+        let entry = Entry { header, offset: place.offset, position, coded_position, frame };
         place = Place { offset: entry.end_offset(), position: entry.end_position() - start };
         entries.push(entry);
     }
-    source.seek_to(start)?;
-    let intact =
-        crc32fast::hash(&index) == footer.index_checksum && read_record(source, frame::read_header).is_ok();
+    let intact = crc32fast::hash(&index) == footer.index_checksum;
     Ok((intact && place == end_place).then_some((start, entries)))
 }

@@ -4,6 +4,7 @@ use super::block::{BlockHeader, ParseError};
 use crate::bits::bytes::{ByteReader, write_varint};
 use crate::coding::Coding;
 use crate::error::{Corrupt, Error, Result, require};
+use crate::repeats::Reach;
 
 /// Every mark starts with these three bytes. The first never occurs in UTF-8.
 pub const MARK_PREFIX: [u8; 3] = [0xF7, b'w', b'r'];
@@ -15,32 +16,67 @@ const FOOTER_MARK: [u8; 4] = mark(b'I');
 const SHORT_END: u8 = 0xFF;
 
 const VERSION: u8 = 1;
+/// The version of a frame with a window of 2^n bytes is n more than this.
+const WINDOWED: u8 = 16;
 pub const HEADER_LENGTH: usize = 8;
 pub const FOOTER_LENGTH: usize = 16;
 /// No header or mark is longer.
-pub const MAX_RECORD_LENGTH: usize = 48;
+pub const MAX_RECORD_LENGTH: usize = 72;
 
 const fn mark(kind: u8) -> [u8; 4] {
     [MARK_PREFIX[0], MARK_PREFIX[1], MARK_PREFIX[2], kind]
 }
 
-pub fn write_header(coding: Coding, out: &mut Vec<u8>) {
-    let [method, model] = coding.ids();
-    out.extend(MAGIC);
-    out.extend([VERSION, method, model, !(VERSION ^ method ^ model)]);
+/// What a frame starts with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Header {
+    /// What the writer usually chose.
+    pub coding: Coding,
+    /// Without a window there are no copies.
+    pub reach: Option<Reach>,
 }
 
-pub fn read_header(reader: &mut ByteReader, position: u64) -> Result<Coding, ParseError> {
-    require(reader.array()? == MAGIC, "a frame does not start with the magic number")?;
-    let version = reader.byte()?;
-    if version != VERSION {
-        let error = Error::NeedsNewerVersion { what: "format version", id: version, offset: position + 4 };
-        return Err(ParseError::Other(error));
+impl Header {
+    /// The bytes after the magic number.
+    pub fn to_bytes(self) -> [u8; 4] {
+        let [method, model] = self.coding.ids();
+        let version = self.reach.map_or(VERSION, |reach| WINDOWED + reach.as_stated().bytes().ilog2() as u8);
+        [version, method, model, !(version ^ method ^ model)]
     }
-    let [method, model, check] = reader.array()?;
-    let coding = Coding::from_ids([method, model], position + 5).map_err(ParseError::Other)?;
-    require(check == !(version ^ method ^ model), "the header fails its check")?;
-    Ok(coding)
+
+    pub fn read(reader: &mut ByteReader, position: u64) -> Result<Self, ParseError> {
+        require(reader.array()? == MAGIC, "a frame does not start with the magic number")?;
+        let version = reader.byte()?;
+        let unknown = || {
+            ParseError::Other(Error::NeedsNewerVersion {
+                what: "format version",
+                id: version,
+                offset: position + 4,
+            })
+        };
+        let reach =
+            version.checked_sub(WINDOWED).and_then(|power| Reach::new(1u64.checked_shl(power.into())?));
+        if version != VERSION && reach.is_none() {
+            return Err(unknown());
+        }
+        let [method, model, check] = reader.array()?;
+        let coding = Coding::from_ids([method, model], position + 5).map_err(ParseError::Other)?;
+        match (check == !(version ^ method ^ model), reach) {
+            (true, _) => Ok(Self { coding, reach }),
+            (false, Some(_)) => Err(unknown()),
+            (false, None) => Err(Corrupt("the header fails its check").into()),
+        }
+    }
+}
+
+/// Whether `bytes` start with a frame's header or a block's mark that passes its own check, whatever it says.
+pub fn starts_with_checked_record(bytes: &[u8]) -> bool {
+    let is_checksum_at = |at: usize| bytes[at..].starts_with(&crc32fast::hash(&bytes[..at]).to_le_bytes());
+    match bytes.split_first_chunk() {
+        Some((&MAGIC, &[version, method, model, check, ..])) => check == !(version ^ method ^ model),
+        Some((&BLOCK_MARK, _)) => (BLOCK_MARK.len()..bytes.len().min(MAX_RECORD_LENGTH)).any(is_checksum_at),
+        _ => false,
+    }
 }
 
 /// Where something lies within its frame.
@@ -110,7 +146,15 @@ impl Record {
         if reader.rest().first() == Some(&SHORT_END) {
             return Self::read_later(reader, position);
         }
-        Ok(Self::Block { header: BlockHeader::read(reader, position)?, place: Place::FIRST })
+        Self::block(BlockHeader::read(reader, position)?, Place::FIRST)
+    }
+
+    fn block(header: BlockHeader, place: Place) -> Result<Self, ParseError> {
+        require(
+            header.copied.before <= place.offset,
+            "a block claims more copies than there are bytes before it",
+        )?;
+        Ok(Self::Block { header, place })
     }
 
     /// Reads what follows a block.
@@ -127,10 +171,7 @@ impl Record {
             require(place.offset > 0, "a mark claims the place of the first block").map(|()| place)
         };
         match reader.array()? {
-            BLOCK_MARK => Ok(Self::Block {
-                header: BlockHeader::read(reader, position)?,
-                place: checked_place(reader)?,
-            }),
+            BLOCK_MARK => Self::block(BlockHeader::read(reader, position)?, checked_place(reader)?),
             END_MARK => Ok(Self::End { index_length: reader.varint()?, place: checked_place(reader)? }),
             _ => Err(Corrupt("neither a block nor the end mark starts there").into()),
         }

@@ -1,54 +1,93 @@
-//! Input that is in memory already. With one thread it is coded where it lies, without the pipeline's copies.
+//! Input that is in memory already. It is coded where it lies, and serves as its own window.
 
 use std::io::Cursor;
 
+use super::buffer::check_available;
+use super::pipeline::{self, Demand};
 use super::reader::Walker;
-use super::writer::{FrameWriter, Packing};
-use super::{Resources, Source};
-use crate::detect::Scanner;
+use super::{Entry, Limits, Resources, Source, stream};
 use crate::error::{Error, Result};
 use crate::plan::Settings;
+use crate::repeats::{FarCopy, InPlace};
 
 /// Replaces the contents of `out`.
 pub fn compress_slice(
-    original: &[u8],
+    mut original: &[u8],
     out: &mut Vec<u8>,
     settings: &Settings,
     resources: Resources,
 ) -> Result<()> {
     out.clear();
-    if resources.threads.get() > 1 {
-        return super::compress(&mut Source::new(original), out, settings, resources);
-    }
-    let (mut frame, mut scanner, mut packing) =
-        (FrameWriter::new(out, settings), Scanner::default(), Packing::default());
-    for chunk in original.chunks(settings.chunk_size()) {
-        packing.scan(chunk, &mut scanner, settings);
-        packing.encode(chunk, settings)?;
-        frame.write_blocks(chunk, &packing)?;
-        packing.offset += chunk.len() as u64;
-    }
-    frame.finish().map(drop)
+    let next = |chunk: &mut _| {
+        (*chunk, original) = original.split_at(settings.first_chunk_length(original));
+        Ok(original.is_empty())
+    };
+    stream::pack(next, InPlace::default(), 0, out, settings, resources)
+}
+
+#[derive(Default)]
+struct Job<'a> {
+    entry: Entry,
+    original: &'a mut [u8],
+    copies: Vec<FarCopy>,
 }
 
 /// Replaces the contents of `out`, which are of no use after an error.
-pub fn decompress_slice(compressed: &[u8], out: &mut Vec<u8>, resources: Resources) -> Result<()> {
+pub fn decompress_slice(
+    compressed: &[u8],
+    out: &mut Vec<u8>,
+    limits: &Limits,
+    resources: Resources,
+) -> Result<()> {
+    let mut entries = Vec::new();
+    let walked = list_blocks(compressed, limits, &mut entries);
+    let length = usize::try_from(entries.last().map_or(0, Entry::end_offset)).unwrap_or(usize::MAX);
+    if length > out.len() {
+        // Fresh zeros cost nothing until a block has been decoded into them, whatever the headers claim.
+        *out = Vec::new();
+        check_available(length)?;
+        *out = vec![0; length];
+    }
+    out.truncate(length);
+    decode_blocks(compressed, entries, out, resources).and(walked)
+}
+
+fn decode_blocks<'a>(
+    compressed: &[u8],
+    entries: Vec<Entry>,
+    mut rest: &'a mut [u8],
+    resources: Resources,
+) -> Result<()> {
+    let (mut entries, mut history) = (entries.into_iter(), InPlace::default());
+    let read = |job: &mut Job<'a>| {
+        Ok(entries.next().map(|entry| {
+            let bytes = entry.header.original_length;
+            (job.entry, job.original) = (entry, rest.split_off_mut(..bytes).expect("the lengths add up"));
+            Demand { bytes, memory: entry.header.memory(), shared: 0 }
+        }))
+    };
+    let decode = |Job { entry, original, copies }: &mut Job| {
+        entry.decode(
+            &compressed[entry.coded_position as usize..entry.end_position() as usize],
+            original,
+            copies,
+        )
+    };
+    pipeline::run(resources, read, decode, |job| {
+        job.entry.complete(&job.copies, std::mem::take(&mut job.original), &mut history)
+    })
+}
+
+/// Lists the blocks before the first fault, whose own faults come first.
+fn list_blocks(compressed: &[u8], limits: &Limits, entries: &mut Vec<Entry>) -> Result<()> {
     let (mut source, mut walker) = (Source::new(Cursor::new(compressed)), Walker::default());
-    if resources.threads.get() > 1 {
-        out.clear();
-        return super::decompress(&mut source, out, resources);
-    }
     while let Some(entry) = walker.next(&mut source)? {
-        let coded = compressed.get(entry.coded_position as usize..entry.end_position() as usize);
-        let coded = coded.ok_or(Error::Truncated { offset: compressed.len() as u64 })?;
-        let (start, end) = (entry.offset as usize, entry.offset as usize + entry.header.original_length);
-        if end > out.len() {
-            out.try_reserve(end - out.len()).map_err(|cause| Error::Write(cause.into()))?;
-            out.resize(end, 0);
+        limits.admit_beside(&entry, 0).inspect_err(|_| entries.clear())?;
+        if entry.end_position() > compressed.len() as u64 {
+            return Err(Error::Truncated { offset: compressed.len() as u64 });
         }
-        entry.header.decode(coded, &mut out[start..end]).map_err(|cause| cause.at(entry.position))?;
         source.seek_to(entry.end_position())?;
+        entries.push(entry);
     }
-    out.truncate(walker.offset as usize);
     Ok(())
 }

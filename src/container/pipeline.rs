@@ -8,6 +8,7 @@ use std::num::NonZero;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
+use super::shelf::Shelf;
 use crate::error::Result;
 use crate::progress::{self, Underway};
 
@@ -25,6 +26,11 @@ pub struct Resources {
 impl Resources {
     pub const ONE_THREAD: Self = Self { threads: NonZero::<usize>::MIN, memory: usize::MAX };
 
+    /// The memory for a window of `length` bytes: at most half, and none of what one `worker` needs.
+    pub(super) fn for_window(self, length: u64, worker: usize) -> usize {
+        Shelf::memory(length).min(self.memory / 2).min(self.memory.saturating_sub(worker))
+    }
+
     pub fn all_cores() -> NonZero<usize> {
         thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN)
     }
@@ -35,6 +41,30 @@ pub struct Demand {
     pub bytes: usize,
     /// What a worker needs for it, its buffers counted twice: a finished job may wait for its turn.
     pub memory: usize,
+    /// What all workers need together, besides that.
+    pub shared: usize,
+}
+
+/// State that jobs use in their order, in the midst of their work. Every job must take its turn.
+pub struct Turns<T> {
+    /// With the number of the job that is next.
+    state: Mutex<(u64, T)>,
+    changed: Condvar,
+}
+
+impl<T> Turns<T> {
+    pub fn new(state: T) -> Self {
+        Self { state: Mutex::new((0, state)), changed: Condvar::new() }
+    }
+
+    pub fn take<R>(&self, number: u64, work: impl FnOnce(&mut T) -> R) -> R {
+        let waited = self.changed.wait_while(lock(&self.state), |(next, _)| *next < number);
+        let (next, state) = &mut *waited.unwrap_or_else(PoisonError::into_inner);
+        // The others wake to a held lock, and so are not stranded if the work panics.
+        *next += 1;
+        self.changed.notify_all();
+        work(state)
+    }
 }
 
 /// Runs until `read` has no more. The first failure in job order ends the run, after every job before
@@ -43,7 +73,7 @@ pub fn run<J: Default + Send>(
     resources: Resources,
     read: impl FnMut(&mut J) -> Result<Option<Demand>> + Send,
     work: impl Fn(&mut J) -> Result<()> + Sync,
-    write: impl FnMut(&J) -> Result<()> + Send,
+    write: impl FnMut(&mut J) -> Result<()> + Send,
 ) -> Result<()> {
     let schedule = Schedule {
         spare: Vec::new(),
@@ -114,7 +144,7 @@ where
     J: Default + Send,
     R: FnMut(&mut J) -> Result<Option<Demand>> + Send,
     K: Fn(&mut J) -> Result<()> + Sync,
-    W: FnMut(&J) -> Result<()> + Send,
+    W: FnMut(&mut J) -> Result<()> + Send,
 {
     fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         let _guard = StopOnPanic(&self.schedule, &self.changed);
@@ -163,7 +193,8 @@ where
 
     fn adjust_workers<'scope>(&'scope self, number: u64, demand: &Demand, scope: &'scope Scope<'scope, '_>) {
         let mut schedule = lock(&self.schedule);
-        schedule.allowed = schedule.allowed.min(self.memory / demand.memory.max(1)).max(1);
+        schedule.allowed =
+            schedule.allowed.min(self.memory.saturating_sub(demand.shared) / demand.memory.max(1)).max(1);
         if schedule.workers < schedule.allowed && (number > 0 || demand.bytes >= WORTH_A_THREAD) {
             match thread::Builder::new().spawn_scoped(scope, || self.serve(scope)) {
                 Ok(_) => schedule.workers += 1,
@@ -180,8 +211,8 @@ where
             let next = schedule.next_to_write;
             let Some(result) = schedule.finished.remove(&next) else { return };
             drop(schedule);
-            let written =
-                result.and_then(|job| job.map(|job| lock(&self.write)(&job).map(|()| job)).transpose());
+            let written = result
+                .and_then(|job| job.map(|mut job| lock(&self.write)(&mut job).map(|()| job)).transpose());
             schedule = lock(&self.schedule);
             match written {
                 Ok(Some(job)) => {

@@ -1,95 +1,99 @@
-//! Extracts part of the original, decoding only the blocks that hold it.
+//! Parts of the original, and a writer that passes on only such a part.
 
-use std::io::{self, Read, Seek, Write};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::io::{self, Write};
+use std::ops::Range;
 
-use super::reader::Walker;
-use super::stream::decode_blocks;
-use super::{Catalog, Entry, Resources, Source};
+use super::shelf::Shelf;
+use super::stream::deliver;
 use crate::error::{Error, Result};
+use crate::repeats::History;
 
 /// Bytes of the original.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct ByteRange {
-    pub start: u64,
+    pub start: Start,
     /// If none, up to the end.
     pub length: Option<u64>,
 }
 
-impl ByteRange {
-    fn end(self) -> u64 {
-        self.start.saturating_add(self.length.unwrap_or(u64::MAX))
-    }
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Start {
+    At(u64),
+    /// This many bytes before the end, or at the first byte if there are fewer.
+    BeforeEnd(u64),
+}
 
-    fn overlaps(self, entry: &Entry) -> bool {
-        entry.offset.max(self.start) < entry.end_offset().min(self.end())
+impl ByteRange {
+    pub const ALL: Self = Self { start: Start::At(0), length: None };
+
+    /// Its offsets in an original of `total` bytes. They may pass the end.
+    pub(super) fn offsets(self, total: u64) -> Range<u64> {
+        let start = match self.start {
+            Start::At(start) => start,
+            Start::BeforeEnd(back) => total.saturating_sub(back),
+        };
+        start..start.saturating_add(self.length.unwrap_or(u64::MAX))
     }
 
     /// Fails unless an original of `length` bytes holds all of the range.
-    pub fn check_within(self, length: u64) -> Result<()> {
-        let needed = if self.length.is_some() { self.end() } else { self.start };
+    pub(super) fn check_within(self, length: u64) -> Result<()> {
+        let offsets = self.offsets(length);
+        let needed = if self.length.is_some() { offsets.end } else { offsets.start };
         if needed <= length { Ok(()) } else { Err(Error::RangePastEnd { length }) }
     }
 }
 
-/// Passes on only those bytes that lie in a range.
-pub struct Window<'a, W> {
-    pub out: W,
-    pub range: ByteRange,
-    /// The offset of the next byte to be written.
-    pub offset: &'a AtomicU64,
+/// The part of `length` bytes at `offset` that lies in `wanted`.
+pub(super) fn overlap(wanted: &Range<u64>, offset: u64, length: usize) -> Range<usize> {
+    let within = |bound: u64| bound.saturating_sub(offset).min(length as u64) as usize;
+    within(wanted.start)..within(wanted.end)
 }
 
-impl<W: Write> Write for Window<'_, W> {
+/// Is given all of an original, and passes on a range of it. For the formats that have no blocks.
+pub struct Excerpt<W> {
+    out: W,
+    range: ByteRange,
+    /// How much it has been given.
+    length: u64,
+    /// The last bytes, for a range that counts from the end.
+    tail: Shelf,
+}
+
+impl<W: Write> Excerpt<W> {
+    /// It may hold this much of the original in `memory`.
+    pub fn new(out: W, range: ByteRange, memory: usize) -> Self {
+        Self { out, range, length: 0, tail: Shelf::new(memory) }
+    }
+
+    /// Returns the length of the original.
+    pub fn finish(mut self) -> Result<u64> {
+        self.range.check_within(self.length)?;
+        let mut held = self.range.offsets(self.length);
+        held.end =
+            if matches!(self.range.start, Start::BeforeEnd(_)) { held.end.min(self.length) } else { 0 };
+        while !held.is_empty() {
+            let stretch = self.tail.around(held.start)?;
+            deliver(&stretch.bytes[overlap(&held, stretch.start, stretch.bytes.len())], &mut self.out)?;
+            held.start = stretch.start + stretch.bytes.len() as u64;
+        }
+        Ok(self.length)
+    }
+}
+
+impl<W: Write> Write for Excerpt<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let offset = self.offset.fetch_add(bytes.len() as u64, Relaxed);
-        let within = |bound: u64| bound.saturating_sub(offset).min(bytes.len() as u64) as usize;
-        self.out.write_all(&bytes[within(self.range.start)..within(self.range.end())])?;
+        let (offset, wanted) = (self.length, self.range.offsets(self.length));
+        self.length += bytes.len() as u64;
+        if let Start::BeforeEnd(_) = self.range.start {
+            self.tail.forget_before(wanted.start);
+            self.tail.add(offset, bytes)?;
+        } else {
+            self.out.write_all(&bytes[overlap(&wanted, offset, bytes.len())])?;
+        }
         Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
     }
-}
-
-/// Finds the blocks through the index. A range past the end fails before anything is written.
-pub fn extract_from_file(
-    source: &mut Source<impl Read + Seek + Send>,
-    range: ByteRange,
-    out: impl Write + Send,
-    resources: Resources,
-) -> Result<()> {
-    let catalog = Catalog::from_file(source)?;
-    range.check_within(catalog.original_length())?;
-    let mut wanted = catalog.entries.iter().filter(|entry| range.overlaps(entry)).peekable();
-    let offset = AtomicU64::new(wanted.peek().map_or(0, |entry| entry.offset));
-    let load = |block: &mut _| {
-        let Some(&entry) = wanted.next() else { return Ok(None) };
-        source.seek_to(entry.coded_position)?;
-        entry.load(source, block).map(|()| Some(entry))
-    };
-    decode_blocks(resources, load, Window { out, range, offset: &offset })
-}
-
-/// Reads past the blocks before the range, and stops after it.
-pub fn extract_from_stream(
-    source: &mut Source<impl Read + Send>,
-    range: ByteRange,
-    out: impl Write + Send,
-    resources: Resources,
-) -> Result<()> {
-    let (mut walker, offset) = (Walker::default(), AtomicU64::new(0));
-    let load = |block: &mut _| {
-        while walker.frames == 0 || walker.offset < range.end() {
-            let Some(entry) = walker.next(source)? else { break };
-            if range.overlaps(&entry) {
-                return entry.load(source, block).map(|()| Some(entry));
-            }
-            source.scan(entry.header.coded_length as u64, |_| {})?;
-            offset.store(entry.end_offset(), Relaxed);
-        }
-        range.check_within(walker.offset).map(|()| None)
-    };
-    decode_blocks(resources, load, Window { out, range, offset: &offset })
 }

@@ -2,9 +2,12 @@
 
 use std::io::Read;
 
-use super::block::{BlockHeader, ParseError, Unpacking};
-use super::frame::{self, FOOTER_LENGTH, Footer, HEADER_LENGTH, MAGIC, MAX_RECORD_LENGTH, Place, Record};
-use super::{Entry, Source};
+use super::Source;
+use super::block::{BlockHeader, ParseError};
+use super::entry::{Entry, Frame};
+use super::frame::{
+    self, FOOTER_LENGTH, Footer, HEADER_LENGTH, Header, MAGIC, MAX_RECORD_LENGTH, Place, Record,
+};
 use crate::bits::bytes::ByteReader;
 use crate::coding::Coding;
 use crate::error::{Corrupt, Error, Result, require};
@@ -38,7 +41,9 @@ pub fn read_record<T>(
 /// What the blocks so far say the rest of their frame must be.
 struct OpenFrame {
     start: u64,
+    facts: Frame,
     offset: u64,
+    copied: u64,
     blocks: u64,
     index_length: u64,
     index_checksum: crc32fast::Hasher,
@@ -78,9 +83,18 @@ impl Walker {
             match read_record(source, parse)? {
                 Record::Block { header, place } => {
                     check(place == expected, "a block is missing, repeated or out of order")?;
+                    check(
+                        header.fits(frame.facts.reach, frame.copied),
+                        "a block's copies do not fit its frame",
+                    )?;
                     frame.add(&header);
-                    let entry =
-                        Entry { header, offset: self.offset, position, coded_position: source.position() };
+                    let entry = Entry {
+                        header,
+                        offset: self.offset,
+                        position,
+                        coded_position: source.position(),
+                        frame: frame.facts,
+                    };
                     self.offset += header.original_length as u64;
                     return Ok(Some(entry));
                 }
@@ -95,15 +109,6 @@ impl Walker {
             }
             self.frame = None;
         }
-    }
-
-    /// Reads the next block whole.
-    pub fn next_into(
-        &mut self,
-        source: &mut Source<impl Read>,
-        block: &mut Unpacking,
-    ) -> Result<Option<Entry>> {
-        self.next(source)?.map(|entry| entry.load(source, block).map(|()| entry)).transpose()
     }
 
     /// Returns whether there was another frame before the stop. Zeros may come between frames.
@@ -126,11 +131,14 @@ impl Walker {
                 _ => Err(Error::TrailingBytes { offset: last_end }),
             };
         }
-        self.header_coding = read_record(source, frame::read_header)?;
+        let Header { coding, reach } = read_record(source, Header::read)?;
+        self.header_coding = coding;
         self.frames += 1;
         self.frame = Some(OpenFrame {
             start,
+            facts: Frame { offset: self.offset, reach },
             offset: 0,
+            copied: 0,
             blocks: 0,
             index_length: 0,
             index_checksum: Default::default(),
@@ -146,6 +154,7 @@ impl OpenFrame {
         self.index_checksum.update(&entry);
         self.index_length += entry.len() as u64;
         self.offset += header.original_length as u64;
+        self.copied += header.copied.length as u64;
         self.blocks += 1;
     }
 

@@ -73,7 +73,7 @@ impl<R: Read> Source<R> {
     }
 
     /// Whatever has arrived. It waits only if that is nothing, and is empty only at the end.
-    fn peek_some(&mut self) -> Result<&[u8]> {
+    pub fn peek_some(&mut self) -> Result<&[u8]> {
         self.peek_with_room(1, LONG_READ)
     }
 
@@ -105,6 +105,18 @@ impl<R: Read> Source<R> {
         assert!(self.start + count <= self.ahead.len());
         self.start += count;
         self.position += count as u64;
+    }
+
+    /// Undoes the consuming of `bytes`, which must be the last that were consumed.
+    pub fn give_back(&mut self, bytes: &[u8]) {
+        if !bytes.is_empty() {
+            let unread = self.start..self.ahead.len();
+            self.ahead.set_length(unread.end.max(bytes.len() + unread.len()));
+            self.ahead.copy_within(unread.clone(), bytes.len());
+            self.ahead.set_length(bytes.len() + unread.len());
+            self.ahead[..bytes.len()].copy_from_slice(bytes);
+            (self.start, self.position) = (0, self.position - bytes.len() as u64);
+        }
     }
 
     /// Replaces the contents of `buffer` with the next `count` bytes, or all before the end or a [`Lull`].

@@ -2,14 +2,47 @@
 
 use std::io::{Read, Write};
 
-use super::block::Unpacking;
-use super::pipeline::{self, Demand, Resources};
+use super::packing::{Packing, Search};
+use super::pipeline::{self, Demand, Resources, Turns};
 use super::reader::Walker;
-use super::writer::{FrameWriter, Packing};
-use super::{Buffer, Entry, Source};
+use super::shelf::Shelf;
+use super::unpacking::Unpacking;
+use super::writer::FrameWriter;
+use super::{Buffer, Limits, Source};
 use crate::detect::Scanner;
 use crate::error::{Error, Result};
 use crate::plan::Settings;
+use crate::repeats::{Finder, History};
+
+/// How a job of [`pack`] holds its chunk.
+pub(super) trait Chunk<H>: AsRef<[u8]> + Default + Send {
+    fn find_copies(&self, packing: &mut Packing, search: &mut Search<H>, settings: &Settings) -> Result<()>;
+}
+
+impl Chunk<Shelf> for Buffer {
+    fn find_copies(
+        &self,
+        packing: &mut Packing,
+        search: &mut Search<Shelf>,
+        settings: &Settings,
+    ) -> Result<()> {
+        packing.find_copies(self, search, settings)
+    }
+}
+
+impl<'a, H: History<'a>> Chunk<H> for &'a [u8] {
+    fn find_copies(&self, packing: &mut Packing, search: &mut Search<H>, settings: &Settings) -> Result<()> {
+        packing.find_copies(self, search, settings)
+    }
+}
+
+/// The memory for the shelf of a compressor with these settings.
+pub(super) fn shelf_memory(settings: &Settings, resources: Resources) -> usize {
+    settings.reach().map_or(0, |reach| {
+        let others = settings.memory(usize::MAX) + Finder::memory(reach);
+        resources.for_window(reach.bytes() + settings.chunk_size() as u64, others)
+    })
+}
 
 /// Writes one frame that holds the rest of `source`. The settings must be valid.
 pub fn compress(
@@ -18,45 +51,90 @@ pub fn compress(
     settings: &Settings,
     resources: Resources,
 ) -> Result<()> {
-    let chunk_size = settings.chunk_size();
-    let (mut frame, mut scanner) = (FrameWriter::new(out, settings), Scanner::default());
-    let read = |(chunk, packing): &mut (Buffer, Packing)| {
-        packing.offset = source.position();
-        source.read_up_to(chunk_size, chunk)?;
-        packing.is_last = source.is_known_to_be_at_end();
-        packing.scan(chunk, &mut scanner, settings);
-        Ok((!chunk.is_empty()).then(|| Demand { bytes: chunk.len(), memory: settings.memory(chunk.len()) }))
+    let (window, start) = (shelf_memory(settings, resources), source.position());
+    let next = |chunk: &mut Buffer| {
+        let is_first = source.position() == start;
+        source.read_up_to(settings.chunk_size(), chunk)?;
+        let length = settings.first_chunk_length(chunk);
+        if is_first && length == settings.chunk_size() {
+            return source.is_at_end();
+        }
+        source.give_back(&chunk[length..]);
+        chunk.set_length(length);
+        Ok(source.is_known_to_be_at_end())
     };
-    pipeline::run(
-        resources,
-        read,
-        |(chunk, packing)| packing.encode(chunk, settings),
-        |(chunk, packing)| {
-            frame.write_blocks(chunk, packing)?;
-            if packing.is_last { Ok(()) } else { frame.flush() }
-        },
-    )?;
+    pack(next, Shelf::new(window), window, out, settings, resources)
+}
+
+/// Writes a frame of the chunks that `next` gives, up to an empty one. It says whether the input is known to end
+/// after each. The history takes `window` bytes of memory.
+pub(super) fn pack<H: Send, C: Chunk<H>>(
+    mut next: impl FnMut(&mut C) -> Result<bool> + Send,
+    history: H,
+    window: usize,
+    out: impl Write + Send,
+    settings: &Settings,
+    resources: Resources,
+) -> Result<()> {
+    let (mut frame, mut scanner) = (FrameWriter::new(out, settings), Scanner::default());
+    let (search, shared) =
+        (Turns::new(Search::new(history)), window + settings.reach().map_or(0, Finder::memory));
+    let (mut offset, mut turns) = (0, 0..);
+    let read = |(chunk, packing, turn): &mut (C, Packing, u64)| {
+        let is_last = next(chunk)?;
+        let bytes = chunk.as_ref().len();
+        packing.scan(chunk.as_ref(), offset, is_last, &mut scanner, settings);
+        (offset, *turn) = (offset + bytes as u64, turns.next().expect("endless"));
+        Ok((bytes > 0).then(|| Demand { bytes, memory: settings.memory(bytes), shared }))
+    };
+    let encode = |(chunk, packing, turn): &mut (C, Packing, u64)| {
+        if packing.reach.is_some() {
+            packing.mark(chunk.as_ref(), settings);
+            search.take(*turn, |search| chunk.find_copies(packing, search, settings))?;
+        }
+        packing.encode(chunk.as_ref(), settings)
+    };
+    pipeline::run(resources, read, encode, |(chunk, packing, _)| {
+        frame.write_blocks(chunk.as_ref(), packing)?;
+        if packing.is_last { Ok(()) } else { frame.flush() }
+    })?;
     frame.finish().map(drop)
 }
 
-/// Decodes every frame. No byte is written before its block has passed its check.
+/// Decodes every frame. No byte is written before its block has passed its checks.
 pub fn decompress(
     source: &mut Source<impl Read + Send>,
     mut out: impl Write + Send,
+    limits: &Limits,
     resources: Resources,
 ) -> Result<()> {
     let mut walker = Walker::default();
-    decode_blocks(resources, |block| walker.next_into(source, block), &mut out)
+    let load = |block: &mut Unpacking| {
+        let Some(entry) = walker.next(source)? else { return Ok(false) };
+        limits.admit(&entry)?;
+        block.load(&entry, source).map(|()| true)
+    };
+    unpack(resources, load, |block, shelf| {
+        block.complete(shelf)?;
+        deliver(block.original(), &mut out)
+    })
 }
 
-/// Decodes and writes the blocks that `load` supplies.
-pub(super) fn decode_blocks(
+/// A reader at the other end of a pipe may be waiting for just these bytes.
+pub(super) fn deliver(bytes: &[u8], out: &mut impl Write) -> Result<()> {
+    out.write_all(bytes).and_then(|()| out.flush()).map_err(Error::Write)
+}
+
+/// Decodes the kept bytes of the blocks that `load` supplies, and has `finish` do the rest in order.
+pub(super) fn unpack(
     resources: Resources,
-    mut load: impl FnMut(&mut Unpacking) -> Result<Option<Entry>> + Send,
-    mut out: impl Write + Send,
+    mut load: impl FnMut(&mut Unpacking) -> Result<bool> + Send,
+    mut finish: impl FnMut(&mut Unpacking, &mut Shelf) -> Result<()> + Send,
 ) -> Result<()> {
-    let read = |block: &mut Unpacking| Ok(load(block)?.map(|entry| entry.header.demand()));
+    let mut shelf = Shelf::default();
+    let read = |block: &mut Unpacking| Ok(load(block)?.then(|| block.demand(resources)));
     pipeline::run(resources, read, Unpacking::decode, |block| {
-        out.write_all(block.original()).and_then(|()| out.flush()).map_err(Error::Write)
+        shelf.allowance = block.demand(resources).shared;
+        finish(block, &mut shelf)
     })
 }

@@ -6,7 +6,7 @@
 
 use std::io::{Read, Seek};
 
-use super::frame::{self, FOOTER_LENGTH, HEADER_LENGTH, MARK_PREFIX, Place, Record};
+use super::frame::{FOOTER_LENGTH, HEADER_LENGTH, Header, MARK_PREFIX, Place, Record};
 use super::reader::read_record;
 use super::{Entry, Source};
 use crate::coding::{Coding, MAX_BLOCK_SIZE};
@@ -25,6 +25,8 @@ pub struct FoundFrame {
     pub total: Option<u64>,
     /// The least original length that surviving marks prove.
     pub certain_length: u64,
+    /// If it survives.
+    pub header: Option<Header>,
     start: u64,
     /// Whether it was found by searching, and so may lie inside another frame's block.
     doubtful: bool,
@@ -70,7 +72,8 @@ impl<R: Read + Seek> Survey<'_, R> {
         }
         match self.marked_record(position) {
             Some((Record::Block { header, place }, coded_position)) => {
-                let entry = Entry { header, offset: place.offset, position, coded_position };
+                let entry =
+                    Entry { header, offset: place.offset, position, coded_position, ..Entry::default() };
                 let frame = self.frame_of(position, place);
                 frame.certain_length = frame.certain_length.max(entry.end_offset());
                 frame.entries.push(entry);
@@ -87,8 +90,12 @@ impl<R: Read + Seek> Survey<'_, R> {
         }
     }
 
+    fn header(&mut self, position: u64) -> Option<Header> {
+        self.source.seek_to(position).and_then(|()| read_record(self.source, Header::read)).ok()
+    }
+
     fn has_header(&mut self, position: u64) -> bool {
-        self.source.seek_to(position).and_then(|()| read_record(self.source, frame::read_header)).is_ok()
+        self.header(position).is_some()
     }
 
     /// Where a frame starts if only zeros lie between `position` and its header.
@@ -133,12 +140,17 @@ impl<R: Read + Seek> Survey<'_, R> {
     /// Takes in the frame that starts at `start`.
     fn open_frame(&mut self, start: u64) -> Result<u64> {
         self.close_frame_before(start);
-        let first = self.first_record(start);
-        self.frames.push(FoundFrame { start, doubtful: self.searching, ..FoundFrame::default() });
+        let (header, first) = (self.header(start), self.first_record(start));
+        self.frames.push(FoundFrame { header, start, doubtful: self.searching, ..FoundFrame::default() });
         match (first, self.frames.last_mut()) {
             (Some((Record::Block { header, .. }, coded_position)), Some(frame)) => {
-                let entry =
-                    Entry { header, offset: 0, position: start + HEADER_LENGTH as u64, coded_position };
+                let entry = Entry {
+                    header,
+                    offset: 0,
+                    position: start + HEADER_LENGTH as u64,
+                    coded_position,
+                    ..Entry::default()
+                };
                 frame.entries.push(entry);
                 self.after_block(&entry)
             }
@@ -228,7 +240,13 @@ impl<R: Read + Seek> Survey<'_, R> {
         let Record::Block { header, .. } = read_record(self.source, Record::read_first).ok()? else {
             return None;
         };
-        Some(Entry { header, offset: 0, position, coded_position: self.source.position() })
+        Some(Entry {
+            header,
+            offset: 0,
+            position,
+            coded_position: self.source.position(),
+            ..Entry::default()
+        })
     }
 
     /// The next position from `position` on at which a mark might start.

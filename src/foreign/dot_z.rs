@@ -38,7 +38,7 @@ pub fn compress(
         source.read_up_to(settings.chunk_size(), &mut chunk.original)?;
         chunk.is_last = source.is_at_end()?;
         let bytes = chunk.original.len();
-        Ok((bytes > 0).then_some(Demand { bytes, memory: 6 * bytes }))
+        Ok((bytes > 0).then_some(Demand { bytes, memory: 6 * bytes, shared: 0 }))
     };
     let encode = |chunk: &mut Chunk| {
         chunk.coded.clear();

@@ -8,9 +8,10 @@ mod gzip;
 use std::io::{Read, Write};
 
 use crate::coding::{Method, Model};
-use crate::container::{self, Resources, Source};
+use crate::container::{self, Limits, Resources, Source};
 use crate::error::{Error, Result};
 use crate::plan::Settings;
+use crate::repeats::Reach;
 pub use ccsds::EvenBlockSamples;
 pub use gzip::{Members, Origin};
 
@@ -97,9 +98,10 @@ impl Format {
                 },
                 "needs `wring rice`, and takes only its options, --sample, and --model delta or plain",
             ),
-            Self::Gzip => {
-                (Settings { level: settings.level, ..bare }, "takes a level, but no method, model or layout")
-            }
+            Self::Gzip => (
+                Settings { level: settings.level, ..bare },
+                "takes a level, but no method, model, layout or option for blocks",
+            ),
         };
         if served != *settings {
             return Err(Error::invalid_options(format!("--format {} {needs}", self.name())));
@@ -156,10 +158,16 @@ impl Recipe {
     /// The reverse of [`compress_slice`](Self::compress_slice).
     pub fn decompress_slice(&self, compressed: &[u8], out: &mut Vec<u8>, resources: Resources) -> Result<()> {
         if self.format == Format::Wring {
-            return container::decompress_slice(compressed, out, resources);
+            return container::decompress_slice(compressed, out, &Limits::new(), resources);
         }
         out.clear();
         self.decompress(&mut Source::new(compressed), out, resources).map(drop)
+    }
+
+    /// A window that the settings name is accepted, however large.
+    pub fn limits(&self) -> Limits {
+        let named = self.settings.reach().map(Reach::as_stated);
+        Limits::new().window(named.unwrap_or(Reach::MIN).max(Reach::UNASKED).bytes())
     }
 
     /// The format to read `source` as: raw CCSDS if that was named, and otherwise whatever it is.
@@ -175,7 +183,7 @@ impl Recipe {
     ) -> Result<Unpacked> {
         let (format, mut gzip) = (self.format_of(source)?, None);
         match format {
-            Format::Wring => container::decompress(source, out, resources)?,
+            Format::Wring => container::decompress(source, out, &self.limits(), resources)?,
             Format::DotZ => dot_z::decompress(source, out)?,
             Format::Ccsds => {
                 ccsds::decompress(source, out, &self.settings, self.other_block, self.sample_count)?

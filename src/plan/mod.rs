@@ -4,12 +4,16 @@
 mod candidate;
 mod candidates;
 mod chooser;
+mod cuts;
+mod far;
 mod levels;
 mod region;
 mod settings;
 mod thresholds;
 
 pub use chooser::Block;
+pub use cuts::Cuts;
+pub use far::{Grains, Long};
 pub use levels::Level;
 pub use settings::Settings;
 

@@ -1,5 +1,7 @@
 //! Everything that a user can say about how to compress.
 
+use super::cuts::Cuts;
+use super::far::Long;
 use super::levels::{self, Level};
 use crate::codec::method::{MethodOptions, RiceSettings};
 use crate::codec::rice::{MAX_RESTRICTED_BITS, OptionSet, SampleBits};
@@ -44,6 +46,8 @@ pub struct Settings {
     pub method: Option<Method>,
     pub model: Option<Model>,
     pub block_size: Option<usize>,
+    pub cuts: Cuts,
+    pub long: Option<Long>,
     pub sample: Option<SampleType>,
     pub channels: Option<Channels>,
     pub width: Option<Width>,
@@ -138,10 +142,14 @@ impl Settings {
         }
     }
 
-    /// How much input is taken at a time. Whole frames, so that every block starts with the first channel.
+    /// The most input that is taken at a time. Whole frames, so that every block starts with the first channel.
     pub fn chunk_size(&self) -> usize {
         let usual = self.usual_encoding();
-        let size = self.block_size.unwrap_or(levels::block_size(usual.method(), usual.model(), self.level()));
+        let size = self.block_size.unwrap_or(self.cuts.longest(levels::block_size(
+            usual.method(),
+            usual.model(),
+            self.level(),
+        )));
         let frame = self.layout().frame_bytes();
         (size - size % frame).max(frame)
     }
@@ -149,7 +157,7 @@ impl Settings {
     /// What a thread needs to compress an input of `length` bytes, its buffers included.
     pub fn memory(&self, length: usize) -> usize {
         let length = length.min(self.chunk_size());
-        self.usual_encoding().memory(length) + 4 * length
+        self.usual_encoding().memory(length) + if self.reach().is_some() { 6 } else { 4 } * length
     }
 
     /// Refuses an option that would have no effect, or that contradicts another.
@@ -157,6 +165,9 @@ impl Settings {
         let refuse = |reason: String| Err(Error::invalid_options(reason));
         if self.block_size.is_some_and(|size| !(Self::MIN_BLOCK_SIZE..=MAX_BLOCK_SIZE).contains(&size)) {
             return refuse(format!("--block-size must be from 1K to {}M", MAX_BLOCK_SIZE >> 20));
+        }
+        if matches!(self.long, Some(Long::Window(_))) && self.reach().is_none() {
+            return refuse("--long takes a size from 64K to 64G, such as --long=128M".into());
         }
         let model = self.model.unwrap_or(Model::Plain);
         if let Some(method) = self.method.filter(|&method| !model.works_with(method)) {

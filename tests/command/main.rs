@@ -5,6 +5,7 @@ mod batches;
 mod corpus;
 mod damage;
 mod explain;
+mod far;
 mod foreign;
 mod habits;
 #[cfg(target_os = "linux")]

@@ -9,7 +9,7 @@ use bitwring::internal::{
     self, Algorithm, BlockSamples, Bounded, ByteRange, Catalog, Coding, Format, InstructionSet, IntervalEnd,
     Recipe, Resources, RiceSettings, Settings, Source,
 };
-use bitwring::{Method, Model, Options};
+use bitwring::{Limits, Method, Model, Options};
 
 /// Output past this is refused, since a few legal bytes can ask for a great deal.
 const MAX_OUTPUT: usize = 1 << 17;
@@ -46,8 +46,7 @@ pub fn container(bytes: &[u8]) {
     let (mut recovered, mut part) = (Limited::default(), Limited::default());
     let (listed, streamed) = (Catalog::from_file(&mut file()), Catalog::from_stream(&mut file()));
     let salvage = internal::recover(&mut file(), &mut recovered, ONE);
-    let extracted =
-        internal::extract_from_file(&mut file(), ByteRange { start: 0, length: None }, &mut part, ONE);
+    let extracted = internal::extract_from_file(&mut file(), ByteRange::ALL, &mut part, &Limits::new(), ONE);
     if let Some(original) = decoded(&Recipe::default(), bytes).filter(|_| bytes[0] == 0xF7) {
         assert_eq!(
             [listed, streamed].map(|catalog| catalog.unwrap().original_length()),

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use bitwring::internal::{Format, Recipe, Settings};
+use bitwring::internal::{Format, Long, Recipe, Settings};
 
 use super::environment;
 use super::options::Common;
@@ -87,7 +87,10 @@ fn refuse_contradictions(verb: Verb, action: Action, options: &Common, recipe: &
     let is_batch = options.files.len() > 1 || options.recursive || options.files_from.is_some();
     // A compressing command line stays valid with -d added, so that `tar -I` can use it both ways.
     let may_compress = verb == Verb::Compress && !matches!(action, Action::Test | Action::List);
-    let has_settings = recipe.settings != Settings { method: recipe.settings.method, ..Settings::default() };
+    // To a decoder, --long says what window to accept.
+    let long = recipe.settings.long.filter(|&long| long != Long::Off && action != Action::List);
+    let has_settings =
+        recipe.settings != Settings { method: recipe.settings.method, long, ..Settings::default() };
     let is_raw = recipe.format == Format::Ccsds;
     let cannot_join =
         matches!(recipe.format, Format::DotZ | Format::Ccsds) && matches!(action, Action::Compress(_));

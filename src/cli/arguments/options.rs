@@ -4,8 +4,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use bitwring::internal::{
-    Bounded, ByteRange, Channels, CodeBits, Divisor, EvenBlockSamples, Format, Group, IntervalBlocks,
-    IntervalEnd, Level, MaxWidth, OptionSet, Order, RiceSettings, SampleBits, Settings, Width,
+    Bounded, ByteRange, Channels, CodeBits, Cuts, Divisor, EvenBlockSamples, Format, Group, IntervalBlocks,
+    IntervalEnd, Level, Long, MaxWidth, OptionSet, Order, RiceSettings, SampleBits, Settings, Width,
 };
 use bitwring::{Method, Model, SampleType};
 use clap::builder::{OsStringValueParser, TypedValueParser};
@@ -99,6 +99,16 @@ pub struct Common {
     /// Original bytes in a block, 1K to 64M
     #[arg(long, value_name = "SIZE", value_parser = values::memory_size)]
     block_size: Option<usize>,
+    /// Find repeats up to SIZE back (default 64M); with -d, accept such a window
+    #[arg(long, value_name = "SIZE", value_parser = values::size, require_equals = true, hide = true)]
+    #[arg(overrides_with = "no_long")]
+    long: Option<Option<u64>>,
+    /// Find repeats only within each block, so that damage stays there
+    #[arg(long, hide = true)]
+    no_long: bool,
+    /// Cut blocks by content, so that rsync sends little after a change
+    #[arg(long, hide = true)]
+    rsyncable: bool,
     /// What to expect in the data (see below)
     #[arg(long, value_name = "NAME", value_parser = values::one_of(Model::all(), Model::name))]
     #[arg(hide_possible_values = true)]
@@ -127,6 +137,7 @@ pub struct Common {
     pub flush_timeout: Option<Bounded<1, { u32::MAX }>>,
     /// With -d: only these bytes, to standard output or -o
     #[arg(long, value_name = "START:LEN", value_parser = values::range, conflicts_with = "recover")]
+    #[arg(allow_hyphen_values = true)]
     pub range: Option<ByteRange>,
     /// With -d: salvage a damaged file
     #[arg(long)]
@@ -190,6 +201,11 @@ pub fn settings(common: &Common, method: Option<Method>, matches: &ArgMatches) -
         method,
         model: common.model,
         block_size: common.block_size,
+        cuts: if common.rsyncable { Cuts::ByContent } else { Cuts::Even },
+        long: common
+            .long
+            .map(|size| size.map_or(Long::USUAL, Long::Window))
+            .or(common.no_long.then_some(Long::Off)),
         sample: common.sample,
         channels: common.channels,
         width: common.width,

@@ -1,7 +1,7 @@
 //! `-l`: what archives hold, as a table or as JSON.
 
 use anyhow::Result;
-use bitwring::internal::{Catalog, Coding, Format, Resources, Source};
+use bitwring::internal::{Catalog, Coding, Format, Reach, Resources, Source};
 use bitwring::{Method, Model};
 use serde_json::json;
 
@@ -122,18 +122,29 @@ impl Listing {
     }
 
     fn block_table(&self) -> String {
-        let row = |[number, offset, original, compressed, ratio, method, model, content]: [&str; 8]| {
+        let row = |[number, offset, original, compressed, ratio, copied, method, model, content]: [&str;
+                       9]| {
             let line = format!(
-                "{number:>7} {offset:>13} {original:>9} {compressed:>10} {ratio:>7}  {method:<16} {model:<8} {content}"
+                "{number:>7} {offset:>13} {original:>9} {compressed:>10} {ratio:>7} {copied:>9}  {method:<16} {model:<8} {content}"
             );
             format!("\n{}", line.trim_end())
         };
-        let mut table =
-            row(["block", "offset", "original", "compressed", "ratio", "method", "model", "content"]);
+        let mut table = row([
+            "block",
+            "offset",
+            "original",
+            "compressed",
+            "ratio",
+            "copied",
+            "method",
+            "model",
+            "content",
+        ]);
         for ((entry, layout), number) in self.catalog.entries.iter().zip(&self.catalog.layouts).zip(1u64..) {
             let (original, coded) = (entry.header.original_length as u64, entry.header.coded_length as u64);
-            let [number, offset, from, to] =
-                [number, entry.offset, original, coded].map(|value| value.to_string());
+            let [number, offset, from, to, copied] =
+                [number, entry.offset, original, coded, entry.header.copied.length as u64]
+                    .map(|value| value.to_string());
             let (coding, content) =
                 (entry.header.coding, layout.map(|layout| layout.to_string()).unwrap_or_default());
             let ratio = percentage(coded, original);
@@ -143,6 +154,7 @@ impl Listing {
                 &from,
                 &to,
                 &ratio,
+                &copied,
                 coding.method_name(),
                 coding.model_name(),
                 &content,
@@ -169,11 +181,17 @@ impl Listing {
                     "position": entry.position,
                     "original_bytes": entry.header.original_length,
                     "compressed_bytes": entry.header.coded_length,
+                    "copied_bytes": entry.header.copied.length,
                     "method": entry.header.coding.method_name(),
                     "model": entry.header.coding.model_name(),
                     "content": layout.map(|layout| layout.to_string()),
                 })
             });
+            let entries = &self.catalog.entries;
+            record["copied_bytes"] =
+                entries.iter().map(|entry| entry.header.copied.length as u64).sum::<u64>().into();
+            record["window_bytes"] =
+                entries.iter().filter_map(|entry| entry.frame.reach).max().map(Reach::bytes).into();
             record["block_list"] = blocks.collect();
         }
         record

@@ -4,13 +4,12 @@ use std::fs;
 use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bitwring::Error;
 use bitwring::internal::{
-    self, ByteRange, Format, Loss, Origin, Recipe, Resources, Source, Unpacked, Window,
+    self, ByteRange, Excerpt, Format, Loss, Origin, Recipe, Resources, Source, Unpacked,
 };
 
 use super::outcome::{Fate, Outcome};
@@ -38,9 +37,8 @@ pub fn decode_and_count(
     source: &mut Source<&Input>,
     resources: Resources,
 ) -> Result<(Unpacked, u64)> {
-    let length = AtomicU64::new(0);
-    let counter = Window { out: io::sink(), range: ByteRange { start: 0, length: None }, offset: &length };
-    Ok((job.recipe.decompress(source, counter, resources)?, length.load(Relaxed)))
+    let mut counter = Excerpt::new(io::sink(), ByteRange::ALL, resources.memory);
+    Ok((job.recipe.decompress(source, &mut counter, resources)?, counter.finish()?))
 }
 
 /// What the user should know of a file that has decoded.
@@ -235,15 +233,15 @@ fn decompress(
         (Extent::WholeOrAsItIs, Err(Error::UnknownFormat { .. })) => copy(source, output)?,
         (_, Err(error)) => return Err(error.into()),
         (Extent::Range(range), Ok(Format::Wring)) if input.is_seekable() => {
-            internal::extract_from_file(&mut source, range, output, resources)?;
+            internal::extract_from_file(&mut source, range, output, &job.recipe.limits(), resources)?;
         }
         (Extent::Range(range), Ok(Format::Wring)) => {
-            internal::extract_from_stream(&mut source, range, output, resources)?
+            internal::extract_from_stream(&mut source, range, output, &job.recipe.limits(), resources)?
         }
         (Extent::Range(range), Ok(_)) => {
-            let length = AtomicU64::new(0);
-            job.recipe.decompress(&mut source, Window { out: output, range, offset: &length }, resources)?;
-            range.check_within(length.load(Relaxed))?;
+            let mut excerpt = Excerpt::new(output, range, resources.memory);
+            job.recipe.decompress(&mut source, &mut excerpt, resources)?;
+            excerpt.finish()?;
         }
         (Extent::Whole | Extent::WholeOrAsItIs, Ok(_)) => {
             return Ok(Some(job.recipe.decompress(&mut source, output, resources)?));

@@ -23,7 +23,7 @@ impl Allowance {
         });
         let threads = self.threads.unwrap_or_else(|| *CORES);
         // A quarter is left for what the estimates do not count, and for others.
-        let allowed = (threads.get() > 1).then(|| *LIMIT).flatten().map(|limit| limit / 4 * 3);
+        let allowed = LIMIT.map(|limit| limit / 4 * 3);
         Resources { threads, memory: allowed.into_iter().chain(self.memory).min().unwrap_or(usize::MAX) }
     }
 }

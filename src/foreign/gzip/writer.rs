@@ -73,7 +73,11 @@ pub fn compress(
         chunk.input.append(&mut window);
         chunk.input.extend_from_slice(&fresh);
         window.extend_from_slice(&chunk.input[chunk.input.len().saturating_sub(WINDOW)..]);
-        Ok((!fresh.is_empty()).then_some(Demand { bytes: fresh.len(), memory: 2 * (tables + 4 * CHUNK) }))
+        Ok((!fresh.is_empty()).then_some(Demand {
+            bytes: fresh.len(),
+            memory: 2 * (tables + 4 * CHUNK),
+            shared: 0,
+        }))
     };
     let encode = |chunk: &mut Chunk| {
         chunk.encode(level);

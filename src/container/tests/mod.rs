@@ -1,3 +1,6 @@
+mod far;
+mod library;
+
 use std::io::{Cursor, Read, Write};
 use std::num::NonZero;
 
@@ -27,7 +30,7 @@ fn packed(original: &[u8], settings: &Settings) -> Vec<u8> {
 
 fn unpacked(archive: &[u8]) -> (Vec<u8>, Result<()>) {
     let mut out = Vec::new();
-    let outcome = decompress(&mut Source::new(archive), &mut out, threads(1));
+    let outcome = decompress(&mut Source::new(archive), &mut out, &Limits::new(), threads(1));
     (out, outcome)
 }
 
@@ -71,8 +74,13 @@ fn the_bytes_do_not_depend_on_threads_or_on_how_input_arrives() {
                 threads(count),
             )
             .unwrap();
-            decompress(&mut Source::new(Trickle(&archive, Noise::new(3))), &mut back, threads(count))
-                .unwrap();
+            decompress(
+                &mut Source::new(Trickle(&archive, Noise::new(3))),
+                &mut back,
+                &Limits::new(),
+                threads(count),
+            )
+            .unwrap();
             assert!(archive == expected && back == original);
         }
         let (mut encoder, mut back) = (Encoder::with_settings(Vec::new(), settings), Vec::new());
@@ -185,10 +193,10 @@ proptest! {
     #[test]
     fn any_range_of_joined_frames_can_be_extracted(start in 0..11_500u64, length in 0..3000u64) {
         let (archive, original) = joined_frames();
-        let (range, mut sought, mut skipped) = (ByteRange { start, length: Some(length) }, Vec::new(), Vec::new());
+        let (range, mut sought, mut skipped) = (ByteRange { start: Start::At(start), length: Some(length) }, Vec::new(), Vec::new());
         let outcomes = [
-            extract_from_file(&mut Source::new(Cursor::new(&archive)), range, &mut sought, threads(2)),
-            extract_from_stream(&mut Source::new(&archive[..]), range, &mut skipped, threads(2)),
+            extract_from_file(&mut Source::new(Cursor::new(&archive)), range, &mut sought, &Limits::new(), threads(2)),
+            extract_from_stream(&mut Source::new(&archive[..]), range, &mut skipped, &Limits::new(), threads(2)),
         ];
         match original.get(start as usize..(start + length) as usize) {
             Some(part) => prop_assert!(outcomes.iter().all(Result::is_ok) && sought == part && skipped == part),
