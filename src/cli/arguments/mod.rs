@@ -27,7 +27,7 @@ use options::{Common, method_named, settings, with_file_options, with_rare_optio
 pub use request::Request;
 use request::matches_or_text;
 
-const TAKE_DASHED_VALUES: [&str; 6] = ["--range", "-m", "-b", "-S", "--suffix", "--range"];
+const TAKE_DASHED_VALUES: [&str; 5] = ["-m", "-b", "-S", "--suffix", "--range"];
 /// Beside the methods.
 const COMMANDS: [&str; 6] = ["compress", "decompress", "analyze", "explain", "completions", "manual"];
 
