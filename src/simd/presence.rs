@@ -1,7 +1,7 @@
 //! Which byte values a run of bytes has, beyond those that are known.
 
 #[cfg(target_arch = "x86_64")]
-use super::cpu::InstructionSet;
+use super::cpu::Feature;
 
 const GROUP: usize = 64;
 
@@ -11,8 +11,8 @@ pub fn find_strangers(bytes: &[u8], known: &[bool; 256], mut meet: impl FnMut(u8
     let mut look_at = |bytes: &[u8]| bytes.iter().for_each(|&byte| meet(byte));
     look_at(rest);
     #[cfg(target_arch = "x86_64")]
-    if InstructionSet::active() >= InstructionSet::Avx2 {
-        // SAFETY: the CPU supports the active set.
+    if Feature::Avx2.is_active() {
+        // SAFETY: the CPU has every active feature.
         return unsafe { find_with_avx2(groups, known, look_at) };
     }
     for group in groups {

@@ -5,17 +5,16 @@ use super::{ROUND, SYMBOLS_PER_LANE};
 use crate::bits::lanes::{LANES, LaneReader, LaneWriter};
 use crate::error::Decoded;
 #[cfg(target_arch = "x86_64")]
-use crate::simd::cpu::InstructionSet;
+use crate::simd::cpu::Feature;
 use crate::simd::cpu::scalar;
 
 pub fn encode(rounds: &[[u8; ROUND]], code: &ByteCode, lanes: &mut LaneWriter) {
     #[cfg(target_arch = "x86_64")]
-    match InstructionSet::active() {
-        // SAFETY: the CPU supports the active set.
-        InstructionSet::Avx512 => return unsafe { super::avx512::encode(rounds, code, lanes) },
-        // SAFETY: as above.
-        InstructionSet::Avx2 => return unsafe { super::avx2::encode(rounds, code, lanes) },
-        InstructionSet::Portable => {}
+    if Feature::Avx2.is_active() {
+        let kernel =
+            if Feature::Avx512Bytes.is_active() { super::avx512::encode } else { super::avx2::encode };
+        // SAFETY: the CPU has every active feature.
+        return unsafe { kernel(rounds, code, lanes) };
     }
     // The codeword at the top and its length at the bottom: one load serves shift, merge and count.
     let mut entries = [0u64; 256];
@@ -40,9 +39,10 @@ pub fn encode(rounds: &[[u8; ROUND]], code: &ByteCode, lanes: &mut LaneWriter) {
 
 pub fn decode(lanes: &mut LaneReader, code: &ByteCode, rounds: &mut [[u8; ROUND]]) -> Decoded {
     #[cfg(target_arch = "x86_64")]
-    if let set @ (InstructionSet::Avx2 | InstructionSet::Avx512) = InstructionSet::active() {
-        let kernel = if set == InstructionSet::Avx2 { super::avx2::decode } else { super::avx512::decode };
-        // SAFETY: the CPU supports the active set.
+    if Feature::Avx2.is_active() {
+        let kernel =
+            if Feature::Avx512Bytes.is_active() { super::avx512::decode } else { super::avx2::decode };
+        // SAFETY: the CPU has every active feature.
         return lanes.read_with(|lanes, bytes, unread| unsafe { kernel(lanes, bytes, unread, code, rounds) });
     }
     let table = code.decode_table();
