@@ -5,9 +5,12 @@ pub mod cpu;
 pub mod fields;
 pub mod masks;
 pub mod memory;
+pub mod packing;
 pub mod presence;
 pub mod selection;
 pub mod shorts;
 pub mod sums;
+#[cfg(target_arch = "x86_64")]
+pub mod words;
 #[cfg(target_arch = "x86_64")]
 pub mod x86;

@@ -29,11 +29,13 @@ pub fn splits<P: Ord + Clone>(
     let mut queue = BinaryHeap::from([(extend(&certain, falling[0]), Reverse(0), 0)]);
     let mut splits = vec![Split { origin: None, probability: certain }];
     while splits.len() < count {
-        let (probability, Reverse(parent), rank) = queue.pop().expect("each split queues a word");
+        let mut likeliest = queue.peek_mut().expect("each split queues a word");
+        let first_word = (extend(&likeliest.0, falling[0]), Reverse(splits.len()), 0);
+        let (probability, Reverse(parent), rank) = std::mem::replace(&mut *likeliest, first_word);
+        drop(likeliest);
         if let Some(&next) = falling.get(rank + 1) {
             queue.push((extend(&splits[parent].probability, next), Reverse(parent), rank + 1));
         }
-        queue.push((extend(&probability, falling[0]), Reverse(splits.len()), 0));
         splits.push(Split { origin: Some((parent, falling[rank])), probability });
     }
     splits

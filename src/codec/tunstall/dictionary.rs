@@ -15,6 +15,8 @@ const CERTAIN: u64 = 1 << 48;
 const WORTHWHILE_RATIO: f64 = 0.975;
 /// About. With few symbols, a long code would take more time to build than to use.
 const MAX_SPLITS_TRIED: usize = 1024;
+/// Longer codes are tried only if one of the last two up to this is the best so far, as it seldom is.
+const USUAL_WIDEST: CodeBits = CodeBits::of::<14>();
 
 pub struct Dictionary {
     pub bits: CodeBits,
@@ -34,12 +36,20 @@ impl Dictionary {
         Self { bits, alphabet, splits }
     }
 
-    /// A smaller dictionary is the start of a larger one, and a word's expected length is the sum of
-    /// the probabilities of all splits. So one construction prices every code length.
     pub fn best(frequencies: &Frequencies, widest: CodeBits) -> Self {
         let symbols = frequencies.0.iter().filter(|&&frequency| frequency > 0).count();
         let widest =
             CodeBits::new((symbols * MAX_SPLITS_TRIED).ilog2()).map_or(widest, |bits| bits.min(widest));
+        let usual = Self::best_up_to(frequencies, widest.min(USUAL_WIDEST));
+        if widest > USUAL_WIDEST && usual.bits.get() + 1 >= USUAL_WIDEST.get() {
+            return Self::best_up_to(frequencies, widest);
+        }
+        usual
+    }
+
+    /// A smaller dictionary is the start of a larger one, and a word's expected length is the sum of
+    /// the probabilities of all splits. So one construction prices every code length.
+    fn best_up_to(frequencies: &Frequencies, widest: CodeBits) -> Self {
         let mut dictionary = Self::new(frequencies, widest);
         if dictionary.lone_symbol().is_some() {
             return dictionary;

@@ -8,7 +8,7 @@ mod speller;
 
 use self::dictionary::Dictionary;
 use super::frequencies::Frequencies;
-use crate::bits::{BitReader, BitWriter, Lsb};
+use crate::bits::{BitReader, BitWriter};
 use crate::bounded::Bounded;
 use crate::error::{Corrupt, Decoded, require};
 use crate::theory::histogram::Histogram;
@@ -35,7 +35,7 @@ pub fn encode(symbols: &[u8], bits: Option<CodeBits>, out: &mut Vec<u8>) {
     frequencies.write(&mut writer);
     drop(writer);
     if dictionary.lone_symbol().is_none() {
-        parser::encode(symbols, &dictionary, &mut BitWriter::<Lsb>::new(out));
+        parser::encode(symbols, &dictionary, out);
     }
 }
 
