@@ -1,5 +1,6 @@
 //! The table of methods. It feeds the command line, listings, tests and benchmarks.
 
+use super::edition::Edition;
 use super::rice::{
     BlockSamples, IntervalBlocks, IntervalEnd, OptionSet, Parameters, Preprocessing, SampleBits,
 };
@@ -18,7 +19,7 @@ pub enum Method {
     Huffman = 1,
     /// A Huffman tree that is updated after every symbol.
     AdaptiveHuffman = 2,
-    /// Integer range coding.
+    /// Arithmetic coding in integers.
     Arithmetic = 3,
     /// Lempel-Ziv-Welch.
     Lzw = 4,
@@ -64,12 +65,15 @@ impl RiceSettings {
     }
 }
 
+type ByteDecoder = fn(&[u8], &mut [u8]) -> Decoded;
+
 /// What a method takes as input.
 #[derive(Clone, Copy)]
 pub(crate) enum Coder {
     Bytes {
         encode: fn(&[u8], &MethodOptions, &mut Vec<u8>),
-        decode: fn(&[u8], &mut [u8]) -> Decoded,
+        /// One for each edition. The encoder writes the last.
+        decoders: &'static [ByteDecoder],
     },
     /// Numbers of the given width in bits, coded shorter the smaller they are.
     Integers {
@@ -99,7 +103,7 @@ const METHODS: &[MethodRow] = &[
             encode: |bytes, options, out| {
                 huffman::encode(bytes, options.group.unwrap_or(huffman::Group::MIN), out)
             },
-            decode: huffman::decode,
+            decoders: &[huffman::decode],
         },
     },
     MethodRow {
@@ -112,18 +116,18 @@ const METHODS: &[MethodRow] = &[
             encode: |bytes, options, out| {
                 adaptive_huffman::encode(bytes, options.algorithm.unwrap_or_default(), out)
             },
-            decode: adaptive_huffman::decode,
+            decoders: &[adaptive_huffman::decode],
         },
     },
     MethodRow {
         method: Method::Arithmetic,
         name: "arithmetic",
-        good_for: "Range coding: closest to the entropy, and home of the strongest models",
+        good_for: "Arithmetic coding: closest to the entropy, and home of the strongest models",
         example: "wring arithmetic --model order2 book.txt",
         block_size: 1 << 18,
         coder: Coder::Bytes {
             encode: |bytes, _, out| arithmetic::encode(bytes, out),
-            decode: arithmetic::decode,
+            decoders: &[arithmetic::decode_first_edition, arithmetic::decode],
         },
     },
     MethodRow {
@@ -136,7 +140,7 @@ const METHODS: &[MethodRow] = &[
             encode: |bytes, options, out| {
                 lzw::encode(bytes, options.max_width.unwrap_or(lzw::MaxWidth::MAX), out)
             },
-            decode: lzw::decode,
+            decoders: &[lzw::decode],
         },
     },
     MethodRow {
@@ -171,7 +175,7 @@ const METHODS: &[MethodRow] = &[
         block_size: 256_000,
         coder: Coder::Bytes {
             encode: |bytes, options, out| tunstall::encode(bytes, options.code_bits, out),
-            decode: tunstall::decode,
+            decoders: &[tunstall::decode],
         },
     },
 ];
@@ -191,6 +195,14 @@ impl Method {
     #[doc(hidden)]
     pub fn help(self) -> (&'static str, &'static str) {
         (self.row().good_for, self.row().example)
+    }
+
+    /// The edition in which it codes plain symbols or values.
+    pub(crate) fn latest_edition(self) -> Edition {
+        match self.row().coder {
+            Coder::Bytes { decoders, .. } => Edition::new(decoders.len() - 1).expect("few editions"),
+            Coder::Integers { .. } => Edition::MIN,
+        }
     }
 
     pub(crate) fn row(self) -> &'static MethodRow {

@@ -2,7 +2,6 @@
 
 use super::identifiers::Coding;
 use super::model::Model;
-use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::model::general::{adaptive, bwt, lz77, mix, ppm};
 use crate::model::image;
@@ -55,7 +54,7 @@ impl Encoding {
     }
 
     pub fn coding(&self) -> Coding {
-        Coding::Coded(self.method(), self.model(), Edition::MIN)
+        Coding::Coded(self.method(), self.model(), (self.model().row().latest)(self.method()))
     }
 
     /// For the same content with these many more bytes of something else around it.

@@ -72,8 +72,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[],
         takes_samples: true,
         memory: |length| 2 * MIB + 9 * length,
-        latest: |_| Edition::MIN,
-        decode: |method, _, coded, bytes| plain::decode(method, coded, bytes),
+        latest: Method::latest_edition,
+        decode: plain::decode,
     },
     ModelRow {
         model: Model::Delta,
@@ -82,8 +82,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[],
         takes_samples: true,
         memory: |length| 2 * MIB + 9 * length,
-        latest: |_| Edition::MIN,
-        decode: |method, _, coded, bytes| delta::decode(method, coded, bytes),
+        latest: Method::latest_edition,
+        decode: delta::decode,
     },
     ModelRow {
         model: Model::Rank,
@@ -92,8 +92,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Rice, Method::Golomb],
         takes_samples: true,
         memory: |length| MIB + 12 * length,
-        latest: |_| Edition::MIN,
-        decode: |method, _, coded, bytes| rank::decode(method, coded, bytes),
+        latest: Method::latest_edition,
+        decode: rank::decode,
     },
     ModelRow {
         model: Model::Adaptive,

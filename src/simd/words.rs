@@ -2,6 +2,7 @@
 
 use std::arch::x86_64::*;
 
+use super::cpu::scalar;
 use super::x86::load;
 
 /// In a shuffle, this gives a zero.
@@ -29,24 +30,41 @@ static SHUFFLES: Shuffles = {
     Shuffles(apart, together)
 };
 
-/// A bit for each lane that is all ones.
-#[inline]
-#[target_feature(enable = "avx2")]
-pub fn set_of(lanes: __m256i) -> u8 {
-    _mm256_movemask_ps(_mm256_castsi256_ps(lanes)) as u8
-}
+/// Some of eight lanes: a bit for each.
+#[derive(Clone, Copy)]
+pub struct Chosen(usize);
 
-/// The lanes of `set` as words, in order. Every lane must be below 2^16.
-#[inline]
-#[target_feature(enable = "avx2")]
-pub fn pack(lanes: __m256i, set: u8) -> __m128i {
-    let words = _mm_packus_epi32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256::<1>(lanes));
-    _mm_shuffle_epi8(words, load(&SHUFFLES.1[usize::from(set)]))
-}
+impl Chosen {
+    /// The lanes that are all ones.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn of(lanes: __m256i) -> Self {
+        Self(_mm256_movemask_ps(_mm256_castsi256_ps(lanes)) as usize)
+    }
 
-/// The reverse of [`pack`]. The other lanes are zero.
-#[inline]
-#[target_feature(enable = "avx2")]
-pub fn spread(words: __m128i, set: u8) -> __m256i {
-    _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(words), load(&SHUFFLES.0[usize::from(set)]))
+    #[inline(always)]
+    pub fn others(self) -> Self {
+        Self(self.0 ^ 0xFF)
+    }
+
+    /// The barrier keeps the count in a whole register, where the compiler would go through a byte.
+    #[inline(always)]
+    pub fn count(self) -> usize {
+        scalar(self.0.count_ones().into()) as usize
+    }
+
+    /// The chosen lanes as words, in order. Every lane must be below 2^16.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn pack(self, lanes: __m256i) -> __m128i {
+        let words = _mm_packus_epi32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256::<1>(lanes));
+        _mm_shuffle_epi8(words, load(&SHUFFLES.1[self.0]))
+    }
+
+    /// The reverse of [`pack`](Self::pack). The other lanes are zero.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn spread(self, words: __m128i) -> __m256i {
+        _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(words), load(&SHUFFLES.0[self.0]))
+    }
 }

@@ -41,6 +41,29 @@ pub fn gather<Index: Copy>(indices: &[Index; 8], entry: impl Fn(Index) -> u32) -
     _mm256_setr_epi32(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7))
 }
 
+/// 64 lanes, eight to a vector.
+#[inline(always)]
+pub fn vectors_of(lanes: &[u32; 64]) -> [__m256i; 8] {
+    std::array::from_fn(|vector| load(&lanes[8 * vector..]))
+}
+
+#[inline(always)]
+pub fn lanes_of(vectors: [__m256i; 8]) -> [u32; 64] {
+    let mut lanes = [0; 64];
+    lanes.chunks_mut(8).zip(vectors).for_each(|(lanes, vector)| store(lanes, vector));
+    lanes
+}
+
+/// The low byte of each lane of the first four vectors, in order.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn low_bytes(vectors: &[__m256i]) -> __m256i {
+    let low = |vector: usize| _mm256_and_si256(vectors[vector], _mm256_set1_epi32(0xFF));
+    let packed =
+        _mm256_packus_epi16(_mm256_packus_epi32(low(0), low(1)), _mm256_packus_epi32(low(2), low(3)));
+    _mm256_permutevar8x32_epi32(packed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7))
+}
+
 /// Sixteen bytes for a shuffle to look up.
 #[inline]
 #[target_feature(enable = "avx2")]

@@ -76,8 +76,9 @@ fn block(bytes: &[u8], most: usize, is_wanted: impl Fn(Model) -> bool) {
         let (mut original, mut again, mut back) =
             (vec![0; length], Vec::new(), vec![0; coded.len().min(most)]);
         let is_decoded = coding.decode(coded, &mut original).is_ok();
-        settings.usual_encoding().encode(&coded[..back.len()], &mut again);
-        assert!(coding.decode(&again, &mut back).is_ok() && coded.starts_with(&back));
+        let encoding = settings.usual_encoding();
+        encoding.encode(&coded[..back.len()], &mut again);
+        assert!(encoding.coding().decode(&again, &mut back).is_ok() && coded.starts_with(&back));
         (is_decoded.then_some(original), again)
     });
 }

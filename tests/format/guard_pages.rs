@@ -1,6 +1,7 @@
 //! The kernels, on buffers that touch a page which cannot be read or written. A stray access ends the tests.
 
 use bitwring::internal::{Coding, InstructionSet, Settings};
+use bitwring::{Method, Model};
 
 use crate::testing::Noise;
 
@@ -41,8 +42,11 @@ fn kernels_stay_in_bounds_on_good_and_damaged_streams() {
         let settings = Settings::named(method, model);
         let plan = settings.usual_encoding();
         // The lengths at which lanes begin matter only to the methods that have them.
-        let has_lanes = matches!(plan.coding().ids(), [1 | 3, 0 | 6]);
-        for length in if has_lanes { &[1, 33, 700, 8960, 32_768, 40_001][..] } else { &[1, 33, 700] } {
+        let has_lanes = matches!(
+            (method, model),
+            (Method::Huffman | Method::Arithmetic | Method::Tunstall, Model::Plain) | (_, Model::Lz77)
+        );
+        for length in if has_lanes { &[1, 33, 700, 8960, 32_768, 48_001][..] } else { &[1, 33, 700] } {
             for original in noise.awkward_inputs(*length) {
                 for (set, edge) in
                     InstructionSet::ALL.into_iter().flat_map(|set| [(set, Edge::Start), (set, Edge::End)])

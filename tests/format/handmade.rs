@@ -54,6 +54,8 @@ pub fn all() -> Vec<Handmade> {
         |name, message, bytes| Handmade { name, proves: "", bytes, expected: Expected::Message(message) };
     let block = |ids, coded: &[u8]| frame(ids, coded, &ORIGINAL);
     let plain = block([1, 0], &with_bits(&[0, 1], &format!("0 0 {lone}")));
+    // Two rANS lanes, and a table in which `a` has all 4096 parts.
+    let certain = with_bits(&[0], &format!("0 0 {lone} 1111111111110 0 000000000000"));
     let changed = |at: usize, byte: u8| [&plain[..at], &[byte], &plain[at + 1..]].concat();
     vec![
         good(
@@ -98,6 +100,16 @@ pub fn all() -> Vec<Handmade> {
             block([1, 0], &with_bits(&[0, 1], &format!("0 0 {pair} 11111101 100"))),
         ),
         bad("bad-frequencies", "do not add up", block([7, 0], &with_bits(&[0], &format!("01000 {lone} 00")))),
+        bad(
+            "bad-rans-state",
+            "a state is out of range",
+            block([3, 64], &[certain.clone(), [0, 0, 0, 0x80].repeat(2)].concat()),
+        ),
+        bad(
+            "bad-rans-end",
+            "the wrong length",
+            block([3, 64], &[certain, [1, 0x80, 0, 0].repeat(2)].concat()),
+        ),
         bad("bad-lzw-code", "not in the dictionary", block([4, 0], &lzw(&[97, 258]))),
         bad(
             "bad-rice-run",

@@ -106,6 +106,19 @@ pub fn all() -> Vec<Sample> {
             "arithmetic --block-size 1M",
             sparse(300_001),
         ),
+        ("rans-plain", "Edition 1 of arithmetic, with two lanes", "arithmetic", noise().prose(701)),
+        (
+            "rans-delta",
+            "The same, in planes",
+            "arithmetic --model delta --sample i16le --channels 2",
+            noise().stereo(1001),
+        ),
+        (
+            "rans-lanes",
+            "64 lanes carried across tables, a lone byte, and a short last row",
+            "arithmetic",
+            [noise().prose(16_384), vec![0; 32_768], sparse(9001)].concat(),
+        ),
         (
             "lzw-clears",
             "A full dictionary, wider codes, and clears",

@@ -107,17 +107,17 @@ fn pick_codes(trace: &[Step], codes: &mut [u16; TRACE]) -> usize {
 fn pick_with_avx2(trace: &[Step; TRACE], codes: &mut [u16; TRACE]) -> usize {
     use std::arch::x86_64::*;
 
-    use crate::simd::words;
+    use crate::simd::words::Chosen;
     use crate::simd::x86::load;
 
     let mut count = 0;
     for eight in trace.as_chunks::<8>().0 {
         let steps = load(eight);
-        let ends = words::set_of(_mm256_cmpeq_epi32(_mm256_slli_epi32::<16>(steps), _mm256_setzero_si256()));
-        let picked = words::pack(_mm256_srli_epi32::<16>(steps), ends);
+        let ends = Chosen::of(_mm256_cmpeq_epi32(_mm256_slli_epi32::<16>(steps), _mm256_setzero_si256()));
+        let picked = ends.pack(_mm256_srli_epi32::<16>(steps));
         // SAFETY: there are no more codes so far than steps before these eight.
         unsafe { _mm_storeu_si128(codes.as_mut_ptr().add(count).cast(), picked) };
-        count += ends.count_ones() as usize;
+        count += ends.count();
     }
     count
 }

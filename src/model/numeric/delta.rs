@@ -5,6 +5,7 @@
 use super::series::{self, Parameters};
 use crate::bits::integer::{fold_sign, sign_extend};
 use crate::bits::low_bits;
+use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::codec::rice;
 use crate::error::Decoded;
@@ -39,7 +40,7 @@ pub fn transform(values: &mut [u32], sample: SampleType) {
     );
 }
 
-pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
+pub fn decode(method: Method, edition: Edition, coded: &[u8], bytes: &mut [u8]) -> Decoded {
     series::restore(coded, bytes, |reader, layout, values| {
         if method == Method::Rice {
             let bits = rice::decode(reader.rest(), values)?.bits.get();
@@ -48,7 +49,7 @@ pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
             }
             return Ok(());
         }
-        series::decode(method, reader, layout, values)?;
+        series::decode(method, edition, reader, layout, values)?;
         add_up_differences(values, 0, u32::MAX);
         Ok(())
     })

@@ -3,6 +3,7 @@
 use super::series::{self, Parameters};
 use crate::bits::bytes::ByteReader;
 use crate::bits::integer::{fold_sign, sign_extend, unfold_sign};
+use crate::codec::edition::Edition;
 use crate::codec::method::{Coder, Method};
 use crate::error::Decoded;
 use crate::shape::sample::{Layout, SampleType};
@@ -24,13 +25,13 @@ pub fn transform(values: &mut [u32], sample: SampleType) {
     }
 }
 
-pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
+pub fn decode(method: Method, edition: Edition, coded: &[u8], bytes: &mut [u8]) -> Decoded {
     let mut reader = ByteReader::new(coded);
-    if let (Layout::BYTES, Coder::Bytes { decode, .. }) = (Layout::read(&mut reader)?, method.row().coder) {
-        return decode(reader.rest(), bytes);
+    if let (Layout::BYTES, Coder::Bytes { decoders, .. }) = (Layout::read(&mut reader)?, method.row().coder) {
+        return decoders[edition.count()](reader.rest(), bytes);
     }
     series::restore(coded, bytes, |reader, layout, values| {
-        series::decode(method, reader, layout, values)?;
+        series::decode(method, edition, reader, layout, values)?;
         if layout.sample.is_signed() {
             values.iter_mut().for_each(|value| *value = unfold_sign(*value) as u32);
         }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::series::{self, Parameters};
 use crate::bits::bytes::write_varint;
+use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::error::{Corrupt, Decoded};
 use crate::shape::sample::SampleType;
@@ -39,11 +40,11 @@ pub fn transform(values: &mut [u32], sample: SampleType) -> Vec<u32> {
     falling.into_iter().map(|index| possible[index]).collect()
 }
 
-pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
+pub fn decode(method: Method, edition: Edition, coded: &[u8], bytes: &mut [u8]) -> Decoded {
     series::restore(coded, bytes, |mut reader, layout, values| {
         let ranks = reader.count(values.len())?;
         let by_rank = layout.sample.unpack(reader.take(ranks * layout.sample.bytes())?);
-        series::decode(method, reader, layout, values)?;
+        series::decode(method, edition, reader, layout, values)?;
         for value in values {
             *value = *by_rank.get(*value as usize).ok_or(Corrupt("a rank is not in the table"))?;
         }

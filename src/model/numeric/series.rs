@@ -2,6 +2,7 @@
 //! channel, and a series goes through any method.
 
 use crate::bits::bytes::{ByteReader, write_section};
+use crate::codec::edition::Edition;
 use crate::codec::method::{Coder, Method, MethodOptions};
 use crate::error::Decoded;
 use crate::shape::sample::Layout;
@@ -82,15 +83,21 @@ pub fn encode(values: &[u32], given: &Parameters, out: &mut Vec<u8>) {
 }
 
 /// `values` must start as zeros.
-pub fn decode(method: Method, mut reader: ByteReader, layout: Layout, values: &mut [u32]) -> Decoded {
+pub fn decode(
+    method: Method,
+    edition: Edition,
+    mut reader: ByteReader,
+    layout: Layout,
+    values: &mut [u32],
+) -> Decoded {
     match method.row().coder {
         Coder::Integers { decode, .. } => decode(reader.rest(), values),
-        Coder::Bytes { decode, .. } => {
+        Coder::Bytes { decoders, .. } => {
             let mut plane = vec![0; values.len()];
             for shift in (0..layout.sample.bits()).step_by(8) {
                 let coded =
                     if shift + 8 == layout.sample.bits() { reader.rest() } else { reader.section()? };
-                decode(coded, &mut plane)?;
+                decoders[edition.count()](coded, &mut plane)?;
                 values.iter_mut().zip(&plane).for_each(|(value, &byte)| *value |= u32::from(byte) << shift);
             }
             Ok(())

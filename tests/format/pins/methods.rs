@@ -97,23 +97,30 @@ fn adaptive_huffman_halves_a_full_tree_again_and_again() {
     pin(0x3E3E_BF0C, blocks);
 }
 
+/// Writes tables for `count` symbols, and returns the start and the size of each symbol's span.
+fn spans(noise: &mut Noise, pen: &mut Pen, count: usize) -> Vec<(u32, u32)> {
+    let mut spans = Vec::new();
+    while spans.len() < count {
+        let steps = (1 + noise.below(3) as usize).min((count - spans.len()).div_ceil(16384));
+        let (symbols, greed) = [(256, 1), (1, 1), (2, 7), (40, 2)][noise.below(4) as usize];
+        let (table, mut parts) = (frequencies(noise, symbols, greed), Vec::new());
+        pen.gamma(steps as u64);
+        pen.frequencies(&table);
+        table.iter().for_each(|&size| parts.extend(vec![(parts.len() as u32, size); size as usize]));
+        spans.resize_with(count.min(spans.len() + 16384 * steps), || parts[noise.below(4096) as usize]);
+    }
+    spans
+}
+
 /// Narrows each lane forwards, then adds the offsets up backwards.
 fn range_stripe(noise: &mut Noise, count: usize) -> Vec<u8> {
     let lanes = if count < 32768 { 2 } else { 64 };
     let (mut pen, mut ranges, mut steps) = (Pen::default(), vec![u32::MAX; lanes], Vec::new());
-    while steps.len() < count {
-        let span = (1 + noise.below(3) as usize).min((count - steps.len()).div_ceil(16384));
-        let (symbols, greed) = [(256, 1), (1, 1), (2, 7), (40, 2)][noise.below(4) as usize];
-        let (table, mut parts) = (frequencies(noise, symbols, greed), Vec::new());
-        pen.gamma(span as u64);
-        pen.frequencies(&table);
-        table.iter().for_each(|&size| parts.extend(vec![(parts.len() as u32, size); size as usize]));
-        for at in steps.len()..count.min(steps.len() + 16384 * span) {
-            let ((start, size), unit) = (parts[noise.below(4096) as usize], ranges[at % lanes] >> 12);
-            let refills = unit * size < 1 << 16;
-            ranges[at % lanes] = (unit * size) << if refills { 16 } else { 0 };
-            steps.push((unit * start, refills));
-        }
+    for (at, (start, size)) in spans(noise, &mut pen, count).into_iter().enumerate() {
+        let unit = ranges[at % lanes] >> 12;
+        let refills = unit * size < 1 << 16;
+        ranges[at % lanes] = (unit * size) << if refills { 16 } else { 0 };
+        steps.push((unit * start, refills));
     }
     let (mut bytes, mut codes) = (pen.bytes, vec![0u32; lanes]);
     for row in steps.chunks(lanes).rev() {
@@ -137,6 +144,27 @@ fn arithmetic_on_both_sides_of_its_lanes_and_stripes() {
         Block::spelt([3, 0], [BYTES].into_iter().chain(coded).collect(), stripes.iter().sum())
     });
     pin(0x9077_9AB8, blocks);
+}
+
+#[test]
+fn rans_with_either_number_of_lanes_at_any_length() {
+    let noise = &mut Noise::new(1);
+    let blocks = [(2, 100_001), (64, 1000), (64, 600_001)].map(|(lanes, count)| {
+        let (mut pen, mut states) = (Pen::after(vec![BYTES]), vec![1u32 << 15; lanes]);
+        pen.field(u64::from(lanes == 64), 1);
+        for row in spans(noise, &mut pen, count).chunks(lanes).rev() {
+            for (state, &(start, size)) in states.iter_mut().zip(row) {
+                if *state >> 19 >= size {
+                    pen.bytes.extend((*state as u16).to_le_bytes());
+                    *state >>= 16;
+                }
+                *state = *state / size * 4096 + start + *state % size;
+            }
+        }
+        pen.bytes.extend(states.iter().flat_map(|state| state.to_le_bytes()));
+        Block::spelt([3, 64], pen.bytes, count)
+    });
+    pin(0xC83E_0DCC, blocks);
 }
 
 #[test]

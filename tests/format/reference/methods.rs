@@ -37,6 +37,35 @@ fn stripe(section: &[u8], count: usize) -> Vec<u8> {
     symbols
 }
 
+pub fn rans(Bytes(coded): Bytes, count: usize) -> Vec<u8> {
+    let (mut tables, mut symbols) = (Bits::new(coded), Vec::new());
+    if count == 0 {
+        return symbols;
+    }
+    let mut cursor = coded.len() - 4 * if tables.bit() == 1 { 64 } else { 2 };
+    let mut states: Vec<u64> = coded[cursor..].chunks(4).map(|state| Bytes(state).number(4)).collect();
+    while symbols.len() < count {
+        let (end, frequencies) =
+            (count.min(symbols.len() + 16384 * tables.gamma() as usize), tables.frequencies());
+        while symbols.len() < end {
+            for x in states.iter_mut().take(end - symbols.len()) {
+                let (mut start, mut entry) = (0, 0);
+                while start + frequencies[entry].1 <= *x % 4096 {
+                    (start, entry) = (start + frequencies[entry].1, entry + 1);
+                }
+                *x = frequencies[entry].1 * (*x >> 12) + *x % 4096 - start;
+                symbols.push(frequencies[entry].0);
+            }
+            for x in states.iter_mut().rev().filter(|x| **x < 1 << 15) {
+                cursor -= 2;
+                *x = (*x << 16) + Bytes(&coded[cursor..]).number(2);
+            }
+        }
+    }
+    assert!(cursor == tables.at.div_ceil(8) && states.iter().all(|&x| x == 1 << 15));
+    symbols
+}
+
 pub fn lzw(mut coded: Bytes, _: usize) -> Vec<u8> {
     let (widest, mut bits) = (usize::from(coded.byte()), Bits::new(coded.0));
     let mut dictionary: Vec<Vec<u8>> = (0..=256).map(|byte| vec![byte as u8]).collect();

@@ -12,7 +12,7 @@ mod rice;
 use input::{Bytes, unfold};
 
 pub fn covers([_, model]: [u8; 2]) -> bool {
-    matches!(model, 0..=2 | 6)
+    matches!(model % 64, 0..=2 | 6)
 }
 
 fn crc(bytes: &[u8]) -> u64 {
@@ -75,7 +75,7 @@ fn block([method, model]: [u8; 2], mut coded: Bytes, length: usize) -> Vec<u8> {
     if model == 6 {
         return lz77::decode(coded, length);
     }
-    let layout = coded.byte();
+    let (model, edition, layout) = (model % 64, model / 64, coded.byte());
     let (is_signed, is_big, size) = (layout & 1 != 0, layout & 2 != 0, usize::from(layout >> 2 & 3) + 1);
     let [channels, _, _] = [4, 5, 6].map(|bit| if layout >> bit & 1 == 1 { coded.varint() } else { 1 });
     let (frames, rest) = (length / (size * channels), coded.take(length % (size * channels)));
@@ -83,7 +83,7 @@ fn block([method, model]: [u8; 2], mut coded: Bytes, length: usize) -> Vec<u8> {
     let by_rank: Vec<&[u8]> = coded.take(ranked * size).chunks(size).collect();
     let rice_bits = coded.0.first().copied().unwrap_or(0);
     let (mut samples, mut previous) = (Vec::new(), 0i64);
-    for value in values(method, coded, frames * channels, size) {
+    for value in values(method, edition, coded, frames * channels, size) {
         previous = match (model, method) {
             (0, _) if is_signed => unfold(value),
             (1, 6) if is_signed => (value as i64) << (64 - rice_bits) >> (64 - rice_bits),
@@ -100,11 +100,12 @@ fn block([method, model]: [u8; 2], mut coded: Bytes, length: usize) -> Vec<u8> {
     in_order.chain(rest).copied().collect()
 }
 
-fn values(method: u8, mut coded: Bytes, count: usize, size: usize) -> Vec<u64> {
+fn values(method: u8, edition: u8, mut coded: Bytes, count: usize, size: usize) -> Vec<u64> {
     let decode_plane = match method {
         1 => huffman::decode,
         2 => adaptive_huffman::decode,
-        3 => methods::arithmetic,
+        3 if edition == 0 => methods::arithmetic,
+        3 => methods::rans,
         4 => methods::lzw,
         5 => return methods::golomb(coded, count),
         6 => return rice::decode(coded, count),

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use super::state::{LANES, LaneDecoder, MIN_RANGE, Slots};
 use crate::codec::frequencies::TOTAL;
 use crate::error::{Corrupt, Decoded};
-use crate::simd::x86::{ByteTable, bytes_from, gather, load, store, unrolled};
+use crate::simd::x86::{gather, load, store, unrolled};
 
 const WIDTH: usize = 16;
 const VECTORS: usize = LANES / WIDTH;
@@ -18,67 +18,6 @@ fn load_lanes(lanes: &[u32; LANES]) -> [__m512i; VECTORS] {
 #[inline(always)]
 fn store_lanes(lanes: &mut [u32; LANES], vectors: [__m512i; VECTORS]) {
     lanes.chunks_mut(WIDTH).zip(vectors).for_each(|(lanes, vector)| store(lanes, vector));
-}
-
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
-pub fn narrow(
-    lanes: &mut [u32; LANES],
-    entries: &[u32; 256],
-    rows: &[[u8; LANES]],
-    offsets: &mut [[u32; LANES]],
-    refills: &mut [u64],
-) {
-    // An entry is looked up a byte at a time. Unpacking then works within 128-bit quarters, so the
-    // symbols are shuffled first to come out in order.
-    let tables = [0, 8, 16, 24].map(|shift| ByteTable::new(&entries.map(|entry| (entry >> shift) as u8)));
-    let shuffle = bytes_from(|byte| byte % 16 / 4 * 16 + byte / 16 * 4 + byte % 4);
-    let mut ranges = load_lanes(lanes);
-    for ((row, offsets), refills) in rows.iter().zip(offsets).zip(refills) {
-        let symbols = _mm512_permutexvar_epi8(shuffle, load(row));
-        let [a, b, c, d] = [
-            tables[0].lookup(symbols),
-            tables[1].lookup(symbols),
-            tables[2].lookup(symbols),
-            tables[3].lookup(symbols),
-        ];
-        let frequencies = [_mm512_unpacklo_epi8(a, b), _mm512_unpackhi_epi8(a, b)];
-        let starts = [_mm512_unpacklo_epi8(c, d), _mm512_unpackhi_epi8(c, d)];
-        let mut refilled = 0;
-        for vector in 0..VECTORS {
-            let widen = |words: [__m512i; 2]| match vector % 2 {
-                0 => _mm512_unpacklo_epi16(words[vector / 2], _mm512_setzero_si512()),
-                _ => _mm512_unpackhi_epi16(words[vector / 2], _mm512_setzero_si512()),
-            };
-            let unit = _mm512_srli_epi32::<12>(ranges[vector]);
-            store(&mut offsets[WIDTH * vector..], _mm512_mullo_epi32(unit, widen(starts)));
-            let narrowed = _mm512_mullo_epi32(unit, widen(frequencies));
-            let short = _mm512_cmplt_epu32_mask(narrowed, _mm512_set1_epi32(MIN_RANGE as i32));
-            ranges[vector] = _mm512_mask_slli_epi32::<16>(narrowed, short, narrowed);
-            refilled |= u64::from(short) << (WIDTH * vector);
-        }
-        *refills = refilled;
-    }
-    store_lanes(lanes, ranges);
-}
-
-#[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,popcnt")]
-pub fn add_up(lanes: &mut [u32; LANES], offsets: &[[u32; LANES]], refills: &[u64], words: &mut [u8]) {
-    let low_words = bytes_from(|byte| byte / 2 * 4 + byte % 2);
-    let mut codes = load_lanes(lanes);
-    let mut written = 0;
-    for (offsets, refills) in offsets.iter().zip(refills).rev() {
-        for half in 0..2 {
-            let leaving = (refills >> (32 * half)) as u32;
-            let low = _mm512_permutex2var_epi8(codes[2 * half], low_words, codes[2 * half + 1]);
-            store(&mut words[written..], _mm512_maskz_compress_epi16(leaving, low));
-            written += 2 * leaving.count_ones() as usize;
-        }
-        for (vector, code) in codes.iter_mut().enumerate() {
-            let kept = _mm512_mask_srli_epi32::<16>(*code, (refills >> (WIDTH * vector)) as u16, *code);
-            *code = _mm512_add_epi32(kept, load(&offsets[WIDTH * vector..]));
-        }
-    }
-    store_lanes(lanes, codes);
 }
 
 /// The slot of each lane, which is at most the last.
@@ -97,7 +36,7 @@ fn slots_of(code: __m512i, range: __m512i) -> [[u32; 8]; 2] {
 }
 
 /// As in the AVX2 form, each step narrows one vector, looks up for the next, and divides for an earlier one.
-#[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,popcnt")]
+#[target_feature(enable = "avx512f,avx512bw,avx512vl,popcnt")]
 pub fn decode(decoder: &mut LaneDecoder, slots: &Slots, rows: &mut [[u8; LANES]]) -> Decoded {
     let (mut ranges, mut codes) = (load_lanes(&decoder.ranges), load_lanes(&decoder.codes));
     let (bytes, mut unread) = (decoder.bytes, decoder.unread);
