@@ -99,8 +99,8 @@ impl Format {
                 "needs `wring rice`, and takes only its options, --sample, and --model delta or plain",
             ),
             Self::Gzip => (
-                Settings { level: settings.level, ..bare },
-                "takes a level, but no method, model, layout or option for blocks",
+                Settings { level: settings.level, cuts: settings.cuts, ..bare },
+                "takes a level and --rsyncable, but no method, model, layout or option for blocks",
             ),
         };
         if served != *settings {
@@ -142,7 +142,7 @@ impl Recipe {
             Format::Wring => container::compress(source, out, &self.settings, resources),
             Format::DotZ => dot_z::compress(source, out, &self.settings, resources),
             Format::Ccsds => ccsds::compress(source, out, &self.settings, self.sample_count),
-            Format::Gzip => gzip::compress(source, out, self.settings.level(), &self.origin, resources),
+            Format::Gzip => gzip::compress(source, out, &self.settings, &self.origin, resources),
         }
     }
 

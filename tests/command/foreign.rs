@@ -313,10 +313,24 @@ fn gzip_is_one_member_with_the_same_bytes_at_any_thread_count() {
 }
 
 #[test]
+fn rsyncable_gzip_changes_only_near_an_insertion() {
+    let (sandbox, text) = Sandbox::with_prose(5 << 20);
+    let [before, after] = [&b""[..], b"one more line\n"].map(|line| {
+        let input = [line, &text].concat();
+        let packed = sandbox.feed("--format gz -1 --rsyncable", &input).ok();
+        assert!(sandbox.feed("-d", &packed).ok() == input);
+        packed
+    });
+    let trailer = 8;
+    let same = before.iter().rev().zip(after.iter().rev()).skip(trailer).take_while(|(a, b)| a == b).count();
+    assert!(same > before.len() / 2);
+}
+
+#[test]
 #[ignore = "needs gzip and ../shared"]
 fn gzip_files_are_about_as_small_as_gzip_makes_them() {
     let sandbox = Sandbox::new();
-    for file in shared_files("corpus/canterbury") {
+    for file in ["corpus/canterbury", "corpus/samples"].into_iter().flat_map(shared_files) {
         sandbox.write("a", fs::read(&file).unwrap());
         let [ours, theirs] =
             ["wring --format gz -1 <a", "gzip -1 <a"].map(|script| sandbox.shell(script).ok().len());

@@ -31,7 +31,7 @@ fn unwring_and_wringcat_decompress() {
 /// Each script, its exit status and the files after it, starting from `a`.
 const GZIP_CASES: [(&str, i32, &str); 20] = [
     ("gzip a", 0, "a.gz"),
-    ("gzip -9k a", 0, "a a.gz"),
+    ("gzip -9k --rsyncable a", 0, "a a.gz"),
     ("gzip --best --no-name a; gunzip a", 0, "a"),
     ("gzip a; gzip --uncompress --to-stdout a.gz >b", 0, "a.gz b"),
     ("gzip -k a; gzip a", 2, "a a.gz"),

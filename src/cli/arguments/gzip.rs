@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use bitwring::internal::{Format, Level, Recipe, Settings};
+use bitwring::internal::{Cuts, Format, Level, Recipe, Settings};
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{CommandFactory, FromArgMatches, Parser};
 
@@ -47,6 +47,9 @@ struct Flags {
     /// Go through directories
     #[arg(short, long)]
     recursive: bool,
+    /// Cut by content, so that rsync sends little after a change
+    #[arg(long)]
+    rsyncable: bool,
     /// Use SUFFIX for .gz
     #[arg(short = 'S', long, allow_hyphen_values = true, value_parser = OsStringValueParser::new().try_map(values::suffix))]
     suffix: Option<OsString>,
@@ -81,7 +84,8 @@ pub fn parse(words: &[OsString]) -> Result<Request> {
     } else {
         Action::Compress(Check::Trust)
     };
-    let settings = Settings::at_level(level(&matches).unwrap_or(DEFAULT_LEVEL));
+    let cuts = if flags.rsyncable { Cuts::ByContent } else { Cuts::Even };
+    let settings = Settings { cuts, ..Settings::at_level(level(&matches).unwrap_or(DEFAULT_LEVEL)) };
     let recipe = Recipe { format: Format::Gzip, settings, ..Recipe::default() };
     let stores_origin = matches!(action, Action::Compress(_)) && !flags.no_name;
     let job = Job {

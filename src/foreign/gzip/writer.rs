@@ -13,13 +13,14 @@ use super::splice::{Ending, splice};
 use crate::container::pipeline::{self, Demand};
 use crate::container::{Buffer, Resources, Source};
 use crate::error::{Error, Result};
-use crate::plan::Level;
+use crate::plan::{Level, Settings};
 
 const CHUNK: usize = 1 << 20;
 /// How far back a match can reach.
 const WINDOW: usize = 32 << 10;
-/// For each of our levels, the quickest of libdeflate's that is no larger than gzip at ours.
-const EFFORTS: [i32; 9] = [2, 3, 5, 6, 6, 7, 8, 9, 10];
+/// For each of our levels, one of libdeflate's that is about as small as gzip at ours. Its greedy levels, 1 to
+/// 4, leave pictures and samples 5% larger than `gzip -1` does.
+const EFFORTS: [i32; 9] = [5, 5, 5, 6, 6, 7, 8, 9, 10];
 /// libdeflate's tables, for its optimal parser and for the others.
 const OPTIMAL_TABLES: usize = 9 << 20;
 const USUAL_TABLES: usize = 1 << 20;
@@ -33,7 +34,7 @@ struct Chunk {
     window: usize,
     ending: Ending,
     compressor: Option<Compressor>,
-    whole_stream: Buffer,
+    whole_stream: Vec<u8>,
     coded: Vec<u8>,
     checksum: Hasher,
 }
@@ -42,8 +43,7 @@ impl Chunk {
     fn encode(&mut self, level: Level) {
         let effort = CompressionLvl::new(EFFORTS[level.count() - 1]).expect("a level of libdeflate");
         let compressor = self.compressor.get_or_insert_with(|| Compressor::new(effort));
-        self.whole_stream.clear();
-        self.whole_stream.set_length(compressor.deflate_compress_bound(self.input.len()));
+        self.whole_stream.resize(compressor.deflate_compress_bound(self.input.len()), 0);
         let length = compressor
             .deflate_compress(&self.input, &mut self.whole_stream)
             .expect("room for the worst case");
@@ -57,16 +57,21 @@ impl Chunk {
 pub fn compress(
     source: &mut Source<impl Read + Send>,
     mut out: impl Write + Send,
-    level: Level,
+    settings: &Settings,
     origin: &Origin,
     resources: Resources,
 ) -> Result<()> {
+    let (level, chunks) =
+        (settings.level(), Settings { cuts: settings.cuts, block_size: Some(CHUNK), ..Settings::default() });
     let (start, is_empty) = (source.position(), source.is_at_end()?);
     out.write_all(&origin.header(level)).map_err(Error::Write)?;
     let (mut window, mut fresh, mut checksum) = (Vec::new(), Buffer::default(), Hasher::new());
     let tables = if level == Level::MAX { OPTIMAL_TABLES } else { USUAL_TABLES };
     let read = |chunk: &mut Chunk| {
         source.read_up_to(CHUNK, &mut fresh)?;
+        let length = chunks.first_chunk_length(&fresh);
+        source.give_back(&fresh[length..]);
+        fresh.set_length(length);
         chunk.ending = if source.is_at_end()? { Ending::Final } else { Ending::Open };
         chunk.window = window.len();
         chunk.input.clear();
