@@ -221,7 +221,10 @@ where
                 }
                 ended => schedule.outcome = Some(ended.map(drop)),
             }
-            self.changed.notify_all();
+            // A wake is a system call even if nobody waits, which counts for a small file.
+            if schedule.workers > 1 {
+                self.changed.notify_all();
+            }
         }
     }
 }

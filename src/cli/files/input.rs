@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -35,6 +35,8 @@ pub struct Input<'a> {
     pub metadata: Metadata,
     file: File,
     bytes_read: AtomicU64,
+    /// One short read has given all of the file, so no call is spent on hearing of the end.
+    is_exhausted: AtomicBool,
     holes: Option<HoleReader>,
     lull_timer: Option<LullTimer>,
 }
@@ -49,7 +51,15 @@ impl<'a> Input<'a> {
             streams::widen_pipe(&file);
         }
         let holes = HoleReader::if_sparse(&metadata);
-        Ok(Self { path, metadata, file, holes, bytes_read: AtomicU64::new(0), lull_timer: None })
+        Ok(Self {
+            path,
+            metadata,
+            file,
+            is_exhausted: AtomicBool::new(false),
+            holes,
+            bytes_read: AtomicU64::new(0),
+            lull_timer: None,
+        })
     }
 
     /// A regular file never keeps its reader waiting, so the timeout is for anything else.
@@ -111,6 +121,9 @@ impl<'a> Input<'a> {
 
 impl Read for &Input<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.is_exhausted.load(Relaxed) {
+            return Ok(0);
+        }
         let mut read = || match &self.holes {
             Some(holes) => holes.read(&self.file, buffer),
             None => streams::patiently(&self.file, libc::POLLIN, || (&self.file).read(buffer)),
@@ -119,7 +132,9 @@ impl Read for &Input<'_> {
             Some(timer) => timer.read(&self.file, read),
             None => read(),
         }?;
-        self.bytes_read.fetch_add(count as u64, Relaxed);
+        let is_first = self.bytes_read.fetch_add(count as u64, Relaxed) == 0;
+        let is_all = is_first && count < buffer.len() && count as u64 == self.metadata.len();
+        self.is_exhausted.store(is_all && self.is_named_file(), Relaxed);
         progress::BYTES_READ.fetch_add(count as u64, Relaxed);
         Ok(count)
     }
@@ -127,6 +142,7 @@ impl Read for &Input<'_> {
 
 impl Seek for &Input<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.is_exhausted.store(false, Relaxed);
         self.holes.iter().for_each(HoleReader::forget);
         (&self.file).seek(to)
     }
