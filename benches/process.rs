@@ -1,4 +1,4 @@
-//! What the whole process costs: start-up, memory, threads, batches, seeking and awkward input.
+//! What the whole process costs: start-up, memory, threads, gzip, batches, seeking and awkward input.
 
 mod support;
 #[allow(dead_code)]
@@ -25,16 +25,17 @@ struct Run {
 type Part = fn(&mut Run) -> Result<()>;
 
 fn main() -> Result<()> {
-    const PARTS: [(&str, Part); 5] = [
+    const PARTS: [(&str, Part); 7] = [
         ("scale", scale),
+        ("levels", whole_process),
+        ("gzip", gzip),
         ("small", small_files),
         ("range", range),
         ("awkward", awkward),
         ("memory", memory),
     ];
     let (words, publishes) = support::arguments();
-    let usage =
-        "usage: cargo bench --bench process -- [--publish] FILE [scale|small|range|awkward|memory]...";
+    let usage = "usage: cargo bench --bench process -- [--publish] FILE [scale|levels|gzip|small|range|awkward|memory]...";
     let (file, wanted) = words.split_first().context(usage)?;
     let scratch = tempfile::tempdir()?;
     let mut run = Run { sample: fs::read(file)?, scratch: scratch.path().into(), table: String::new() };
@@ -53,10 +54,18 @@ fn main() -> Result<()> {
 
 impl Run {
     fn row(&mut self, what: &str, figure: f64, target: Target) {
+        self.add_row(what, &target.judge(figure, 2));
+    }
+
+    fn size_row(&mut self, what: &str, [ours, theirs]: [u64; 2], target: Target) {
+        self.add_row(what, &target.judge(ours as f64 / theirs as f64, 3));
+    }
+
+    fn add_row(&mut self, what: &str, figure: &str) {
         if self.table.is_empty() {
             self.table += "| Measure | Figure |\n| --- | ---: |\n";
         }
-        self.table += &format!("| {what} | {} |\n", target.judge(figure, 2));
+        self.table += &format!("| {what} | {figure} |\n");
     }
 
     fn file(&self, name: &str, bytes: &[u8]) -> Result<PathBuf> {
@@ -129,19 +138,77 @@ fn small_files(run: &mut Run) -> Result<()> {
         race(2.0, [("wring -c IN", &tiny), ("wring huffman -c IN", &tiny), ("zstd -c IN", &tiny)])?;
     run.row("One file of 1 KB: time over that of zstd", ours / theirs, AtMost(1.0));
     run.row("The same with `huffman`", huffman / theirs, AtMost(1.0));
-    let mut least = [f64::INFINITY; 2];
-    for (turn, side) in [0, 1, 1, 0].repeat(4).into_iter().enumerate() {
-        let tree = run.scratch.join(format!("tree{turn}"));
-        for (number, bytes) in run.sample.chunks(3000).cycle().take(10_000).enumerate() {
-            let directory = tree.join((number / 100).to_string());
-            fs::create_dir_all(&directory)?;
-            fs::write(directory.join(number.to_string()), bytes)?;
-        }
-        time(&mut Command::new("sync"))?;
-        least[side] =
-            least[side].min(time(&mut command(["wring -r IN", "zstd -q -r IN"][side], &tree, &tree))?);
+    let tree = tempfile::tempdir_in("/dev/shm").context("no memory-backed directory")?;
+    let mut files = Vec::new();
+    for (number, bytes) in run.sample.chunks(3000).cycle().take(10_000).enumerate() {
+        let directory = tree.path().join((number / 100).to_string());
+        fs::create_dir_all(&directory)?;
+        files.push(directory.join(number.to_string()));
+        fs::write(&files[number], bytes)?;
     }
-    run.row("10,000 files of 3 KB with `-r`: time over that of zstd", least[0] / least[1], AtMost(1.0));
+    let (mut least, mut sizes) = ([f64::INFINITY; 2], [0; 2]);
+    for side in [0, 1, 1, 0].repeat(3) {
+        let (line, suffix) = [("wring -r -T1 IN", "wr"), ("zstd -q -r -T1 IN", "zst")][side];
+        least[side] = least[side].min(time(&mut command(line, tree.path(), tree.path()))?);
+        sizes[side] = 0;
+        for archive in files.iter().map(|file| file.with_extension(suffix)) {
+            sizes[side] += archive.metadata()?.len();
+            fs::remove_file(archive)?;
+        }
+    }
+    run.row(
+        "10,000 files of 3 KB in memory, `-r -T1`: speed over that of zstd",
+        least[1] / least[0],
+        AtLeast(0.9),
+    );
+    run.size_row("The same: size over that of zstd", sizes, AtMost(1.0));
+    Ok(())
+}
+
+/// Copies of the sample would be found as far repeats, so each has its bytes renamed.
+fn whole_process(run: &mut Run) -> Result<()> {
+    let copies = 0..300_000_000usize.div_ceil(run.sample.len());
+    let long: Vec<u8> =
+        copies.flat_map(|copy| run.sample.iter().map(move |byte| byte.wrapping_add(copy as u8))).collect();
+    let file = run.file("long", &long)?;
+    for level in 1..=5 {
+        let line = format!("wring -{level}");
+        let (packed, (_, kernel)) = (run.packed(&line, &file)?, in_memory(&line, &file)?);
+        let whole = race(4.0, [(&format!("{line} -T1 -c IN"), &file), ("wring -T1 -dc IN", &packed)])?;
+        run.row(
+            &format!("`-{level} -T1 -c` on 300 MB: speed over that of `--benchmark`"),
+            kernel[0] / whole[0],
+            AtLeast(0.7),
+        );
+        run.row("`-dc` of that, likewise", kernel[1] / whole[1], AtLeast(0.7));
+    }
+    Ok(())
+}
+
+fn gzip(run: &mut Run) -> Result<()> {
+    let (file, packed) = (run.file("once", &run.sample)?, run.scratch.join("once.gz"));
+    let lines = ["wring --format gz -6 -T1 -c IN", "wring --format gz -6 -T2 -c IN", "pigz -6 -p2 -c IN"];
+    let [alone, shared, pigz] = race(4.0, lines.map(|line| (line, &*file)))?;
+    run.row("`--format gz -6`: speed of two threads over one", alone / shared, AtLeast(1.7));
+    run.row("The same two threads: speed over that of `pigz -6 -p2`", pigz / shared, AtLeast(2.0));
+    for (level, most) in [(1, 1.03), (6, 1.0)] {
+        let size = |program: &str| -> Result<u64> {
+            produce(&format!("{program} -{level} -n -c IN"), &file, &packed)?;
+            Ok(packed.metadata()?.len())
+        };
+        let sizes = [size("wring --format gz")?, size("gzip")?];
+        run.size_row(
+            &format!("`--format gz -{level}`: size over that of `gzip -{level}`"),
+            sizes,
+            AtMost(most),
+        );
+    }
+    let [ours, theirs] = race(2.0, [("wring -T1 -dc IN", &packed), ("libdeflate-gzip -dc IN", &packed)])?;
+    run.row(
+        "Reading what `gzip -6` wrote: speed over that of `libdeflate-gzip`",
+        theirs / ours,
+        AtLeast(0.9),
+    );
     Ok(())
 }
 
