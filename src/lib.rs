@@ -26,9 +26,9 @@ mod foreign;
 mod model;
 mod options;
 mod plan;
-#[cfg(feature = "cli")]
 mod progress;
 mod repeats;
+#[cfg(feature = "cli")]
 mod report;
 mod shape;
 mod simd;
@@ -72,8 +72,8 @@ pub mod internal {
     pub use crate::repeats::Reach;
     #[cfg(feature = "cli")]
     pub use crate::report::{Analysis, Coverage, Document, Escaped, RoundTrip, explain};
+    pub use crate::shape::contents::{Contents, Field};
     pub use crate::shape::sample::{Channels, Layout, Rows, Width};
     pub use crate::simd::cpu::{CAP_VARIABLE, InstructionSet};
-    pub use crate::simd::masks;
-    pub use crate::split::streams;
+    pub use crate::split::{columns, streams};
 }

@@ -7,7 +7,8 @@ use crate::model::general::{adaptive, bwt, lz77, mix, ppm};
 use crate::model::image;
 use crate::model::media::Margins;
 use crate::model::numeric::{delta, linear, plain, rank, series};
-use crate::split::calls;
+use crate::split::streams::Effort;
+use crate::split::{calls, columns};
 
 /// How one block is to be coded, with nothing left open.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,6 +25,7 @@ pub enum Encoding {
     Mix(mix::Breadth),
     Linear(linear::Parameters),
     Image(image::Parameters),
+    Columns(Effort),
 }
 
 impl Encoding {
@@ -41,6 +43,7 @@ impl Encoding {
             Self::Mix(_) => Model::Mix,
             Self::Linear(_) => Model::Linear,
             Self::Image(_) => Model::Image,
+            Self::Columns(_) => Model::Columns,
         }
     }
 
@@ -49,6 +52,7 @@ impl Encoding {
             Self::Plain(given) | Self::Delta(given) | Self::Rank(given) => given.method,
             Self::Linear(given) => given.method,
             Self::Image(given) => given.method,
+            Self::Columns(effort) => effort.family().method(),
             _ => self.model().default_method(),
         }
     }
@@ -82,6 +86,7 @@ impl Encoding {
             Self::Mix(breadth) => mix::encode(&calls::filter(bytes, out), breadth, out),
             Self::Linear(given) => linear::encode(bytes, &given, out),
             Self::Image(given) => image::encode(bytes, &given, out),
+            Self::Columns(effort) => columns::encode(bytes, effort, out),
         }
     }
 
@@ -90,6 +95,7 @@ impl Encoding {
         match *self {
             Self::Lz77(search) => lz77::memory(length, search),
             Self::Mix(breadth) => mix::memory(length, breadth),
+            Self::Columns(effort) => columns::memory(length, effort),
             _ => self.coding().memory(length),
         }
     }

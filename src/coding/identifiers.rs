@@ -5,7 +5,10 @@ use crate::bits::bytes::ByteReader;
 use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::error::{Corrupt, Decoded, Error, Result, require};
+use crate::shape::contents::Contents;
 use crate::shape::sample::Layout;
+use crate::split::columns;
+use crate::split::streams::Family;
 
 /// No block takes more memory than this to decode, its buffers included.
 pub const MAX_DECODING_MEMORY: usize = 900 << 20;
@@ -83,7 +86,7 @@ impl Coding {
     pub fn memory(self, length: usize) -> usize {
         match self {
             Self::Stored => 0,
-            Self::Coded(_, model, _) => (model.row().memory)(length),
+            Self::Coded(method, model, _) => (model.row().memory)(method, length),
         }
     }
 
@@ -96,6 +99,21 @@ impl Coding {
                 Ok(())
             }
             Self::Coded(method, model, edition) => (model.row().decode)(method, edition, coded, original),
+        }
+    }
+
+    /// Whether [`contents`](Self::contents) has anything to tell.
+    pub fn is_split(self) -> bool {
+        matches!(self, Self::Coded(_, Model::Columns, _))
+    }
+
+    /// What a split found in a block of `length` bytes. This takes as long as decoding.
+    pub fn contents(self, coded: &[u8], length: usize) -> Option<Contents> {
+        match self {
+            Self::Coded(method, Model::Columns, _) => {
+                columns::summarise(Family::of(method), coded, length).ok()
+            }
+            _ => None,
         }
     }
 

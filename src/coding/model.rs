@@ -8,7 +8,8 @@ use crate::model::general::mix::{self, Breadth};
 use crate::model::general::{adaptive, bwt, ppm};
 use crate::model::image;
 use crate::model::numeric::{delta, linear, plain, rank};
-use crate::split::calls;
+use crate::split::streams::{Effort, Family};
+use crate::split::{calls, columns};
 
 /// What to expect next in the data.
 ///
@@ -45,6 +46,8 @@ pub enum Model {
     Linear = 10,
     /// Prediction from neighbours in two dimensions, across colours too.
     Image = 11,
+    /// Text records, cut into columns of numbers, times and words.
+    Columns = 12,
 }
 
 pub(super) struct ModelRow {
@@ -56,7 +59,7 @@ pub(super) struct ModelRow {
     /// Whether a block of it starts with a [`Layout`](crate::shape::sample::Layout).
     pub takes_samples: bool,
     /// The working memory to decode a block of a given length.
-    pub memory: fn(usize) -> usize,
+    pub memory: fn(Method, usize) -> usize,
     /// The latest edition with a given method. Every one before it can be read too.
     pub latest: fn(Method) -> Edition,
     pub decode: fn(Method, Edition, &[u8], &mut [u8]) -> Decoded,
@@ -71,7 +74,7 @@ const MODELS: &[ModelRow] = &[
         summary: "the symbols as they are",
         methods: &[],
         takes_samples: true,
-        memory: |length| 2 * MIB + 9 * length,
+        memory: |_, length| 2 * MIB + 9 * length,
         latest: Method::latest_edition,
         decode: plain::decode,
     },
@@ -81,7 +84,7 @@ const MODELS: &[ModelRow] = &[
         summary: "differences between samples",
         methods: &[],
         takes_samples: true,
-        memory: |length| 2 * MIB + 9 * length,
+        memory: |_, length| 2 * MIB + 9 * length,
         latest: Method::latest_edition,
         decode: delta::decode,
     },
@@ -91,7 +94,7 @@ const MODELS: &[ModelRow] = &[
         summary: "symbols renumbered by frequency",
         methods: &[Method::Rice, Method::Golomb],
         takes_samples: true,
-        memory: |length| MIB + 12 * length,
+        memory: |_, length| MIB + 12 * length,
         latest: Method::latest_edition,
         decode: rank::decode,
     },
@@ -101,7 +104,7 @@ const MODELS: &[ModelRow] = &[
         summary: "counts learnt on the way",
         methods: &[Method::Arithmetic],
         takes_samples: false,
-        memory: |length| 2 * length,
+        memory: |_, length| 2 * length,
         latest: |_| Edition::MIN,
         decode: |_, _, coded, bytes| adaptive::decode::<0>(coded, bytes),
     },
@@ -111,7 +114,7 @@ const MODELS: &[ModelRow] = &[
         summary: "counts given one earlier byte",
         methods: &[Method::Arithmetic],
         takes_samples: false,
-        memory: |length| MIB + 2 * length,
+        memory: |_, length| MIB + 2 * length,
         latest: |_| Edition::MIN,
         decode: |_, _, coded, bytes| adaptive::decode::<1>(coded, bytes),
     },
@@ -121,7 +124,7 @@ const MODELS: &[ModelRow] = &[
         summary: "counts given two earlier bytes",
         methods: &[Method::Arithmetic],
         takes_samples: false,
-        memory: |length| 17 * MIB + 2 * length,
+        memory: |_, length| 17 * MIB + 2 * length,
         latest: |_| Edition::MIN,
         decode: |_, _, coded, bytes| adaptive::decode::<2>(coded, bytes),
     },
@@ -131,7 +134,7 @@ const MODELS: &[ModelRow] = &[
         summary: "literals and matches",
         methods: &[Method::Huffman],
         takes_samples: false,
-        memory: |length| lz77::memory(length, Search::Hasty),
+        memory: |_, length| lz77::memory(length, Search::Hasty),
         latest: |_| Edition::MIN,
         decode: |_, _, coded, bytes| calls::restore(coded, bytes, lz77::decode),
     },
@@ -141,7 +144,7 @@ const MODELS: &[ModelRow] = &[
         summary: "block sorting",
         methods: &[Method::Arithmetic],
         takes_samples: false,
-        memory: bwt::memory,
+        memory: |_, length| bwt::memory(length),
         latest: |_| Edition::MIN,
         decode: |_, _, coded, bytes| calls::restore(coded, bytes, bwt::decode),
     },
@@ -151,7 +154,7 @@ const MODELS: &[ModelRow] = &[
         summary: "prediction by partial matching",
         methods: &[Method::Arithmetic],
         takes_samples: false,
-        memory: ppm::memory,
+        memory: |_, length| ppm::memory(length),
         latest: |_| Edition::MIN,
         decode: |_, _, coded, bytes| calls::restore(coded, bytes, ppm::decode),
     },
@@ -161,7 +164,7 @@ const MODELS: &[ModelRow] = &[
         summary: "context mixing",
         methods: &[Method::Arithmetic],
         takes_samples: false,
-        memory: |length| mix::memory(length, Breadth::All),
+        memory: |_, length| mix::memory(length, Breadth::All),
         latest: |_| Edition::MIN,
         decode: |_, _, coded, bytes| calls::restore(coded, bytes, mix::decode),
     },
@@ -171,7 +174,7 @@ const MODELS: &[ModelRow] = &[
         summary: "linear prediction, for audio and sensor series",
         methods: &[Method::Rice, Method::Arithmetic],
         takes_samples: true,
-        memory: linear::memory,
+        memory: |_, length| linear::memory(length),
         latest: |_| Edition::MIN,
         decode: |method, _, coded, bytes| linear::decode(method, coded, bytes),
     },
@@ -181,9 +184,19 @@ const MODELS: &[ModelRow] = &[
         summary: "prediction from neighbours, for pictures and grids",
         methods: &[Method::Golomb, Method::Arithmetic],
         takes_samples: true,
-        memory: image::memory,
+        memory: |_, length| image::memory(length),
         latest: |_| Edition::MIN,
         decode: |method, _, coded, bytes| image::decode(method, coded, bytes),
+    },
+    ModelRow {
+        model: Model::Columns,
+        name: "columns",
+        summary: "tables, JSON, logs and dumps, cut into columns",
+        methods: &[Method::Huffman, Method::Arithmetic],
+        takes_samples: false,
+        memory: |method, length| columns::memory(length, Effort::greatest_to_read(Family::of(method))),
+        latest: |_| Edition::MIN,
+        decode: |method, _, coded, bytes| columns::decode(Family::of(method), coded, bytes),
     },
 ];
 

@@ -1,4 +1,4 @@
-//! The list of an archive's blocks, read without decoding any.
+//! The list of an archive's blocks.
 
 use std::io::{Read, Seek};
 
@@ -10,13 +10,13 @@ use super::{Buffer, Source};
 use crate::bits::bytes::ByteReader;
 use crate::coding::Coding;
 use crate::error::{Error, Result};
-use crate::shape::sample::Layout;
+use crate::shape::contents::Contents;
 
 #[derive(Debug, Default)]
 pub struct Catalog {
     pub entries: Vec<Entry>,
-    /// One for each entry after [`from_stream`](Self::from_stream) or [`read_layouts`](Self::read_layouts).
-    pub layouts: Vec<Option<Layout>>,
+    /// One for each entry after [`with_contents`](Self::with_contents) or [`read_contents`](Self::read_contents).
+    pub contents: Vec<Option<Contents>>,
     pub frames: u64,
     /// The coding that a frame's header names, which is all that an empty archive has.
     pub header_coding: Coding,
@@ -30,12 +30,17 @@ impl Catalog {
 
     /// Reads all of the input.
     pub fn from_stream(source: &mut Source<impl Read>) -> Result<Self> {
-        let mut layouts = Vec::new();
+        Self::walk(source, None, |source, entry| source.scan(entry.header.coded_length as u64, |_| {}))
+    }
+
+    /// The same, and what each block holds. That takes decoding for a split.
+    pub fn with_contents(source: &mut Source<impl Read>) -> Result<Self> {
+        let mut contents = Vec::new();
         let catalog = Self::walk(source, None, |source, entry| {
-            layouts.push(entry.layout(source)?);
-            source.scan(entry.header.coded_length as u64, |_| {})
+            contents.push(entry.contents(source)?);
+            source.scan(entry.end_position() - source.position(), |_| {})
         })?;
-        Ok(Self { layouts, ..catalog })
+        Ok(Self { contents, ..catalog })
     }
 
     /// Reads the indexes from the back as far as frames have one, and hops over the blocks of the rest.
@@ -65,9 +70,10 @@ impl Catalog {
         Ok(Self { compressed_length: length, ..catalog })
     }
 
-    pub fn read_layouts(&mut self, source: &mut Source<impl Read + Seek>) -> Result<()> {
-        let layout = |entry: &Entry| source.seek_to(entry.coded_position).and_then(|()| entry.layout(source));
-        self.layouts = self.entries.iter().map(layout).collect::<Result<_>>()?;
+    pub fn read_contents(&mut self, source: &mut Source<impl Read + Seek>) -> Result<()> {
+        let contents =
+            |entry: &Entry| source.seek_to(entry.coded_position).and_then(|()| entry.contents(source));
+        self.contents = self.entries.iter().map(contents).collect::<Result<_>>()?;
         Ok(())
     }
 
@@ -82,7 +88,13 @@ impl Catalog {
             entries.push(entry);
         }
         let Walker { frames, header_coding, .. } = walker;
-        Ok(Self { entries, layouts: Vec::new(), frames, header_coding, compressed_length: source.position() })
+        Ok(Self {
+            entries,
+            contents: Vec::new(),
+            frames,
+            header_coding,
+            compressed_length: source.position(),
+        })
     }
 }
 

@@ -3,12 +3,12 @@
 use std::io::Read;
 use std::ops::Range;
 
-use super::Source;
 use super::block::BlockHeader;
 use super::frame;
+use super::{Buffer, Source};
 use crate::error::{Result, require};
 use crate::repeats::{self, FarCopy, History, ListBounds, Reach, Span};
-use crate::shape::sample::Layout;
+use crate::shape::contents::Contents;
 
 /// A block, and where it lies in the whole input.
 #[derive(Debug, Clone, Copy, Default)]
@@ -49,9 +49,15 @@ impl Entry {
         }
     }
 
-    /// What the block takes its bytes to be. `source` must be at its coded bytes, and stays there.
-    pub(super) fn layout(&self, source: &mut Source<impl Read>) -> Result<Option<Layout>> {
-        Ok(self.header.coding.layout(source.peek(frame::MAX_RECORD_LENGTH)?))
+    /// What the block holds. `source` must be at its coded bytes, and is left after them if it is a split.
+    pub(super) fn contents(&self, source: &mut Source<impl Read>) -> Result<Option<Contents>> {
+        let (coding, mut coded) = (self.header.coding, Buffer::default());
+        if !coding.is_split() {
+            let layout = coding.layout(source.peek(frame::MAX_RECORD_LENGTH)?);
+            return Ok(layout.map(|layout| Contents { kind: layout.to_string(), fields: Vec::new() }));
+        }
+        source.read_exactly(self.header.coded_length, &mut coded)?;
+        Ok(coding.contents(&coded[..self.header.list_start()], self.header.kept_length()))
     }
 
     /// The kept offsets of its own bytes.

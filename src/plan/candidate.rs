@@ -17,6 +17,8 @@ pub struct Bid {
 pub enum Content {
     General,
     Noise,
+    /// Text that a split cuts into columns.
+    Records,
     /// With the bits a byte that a general model was expected to take.
     Samples {
         general_cost: f32,

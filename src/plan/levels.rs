@@ -2,10 +2,11 @@
 
 use crate::bounded::Bounded;
 use crate::coding::{Method, Model};
-use crate::model::general::lz77::{Effort, Search};
+use crate::model::general::lz77::{self, Search};
 use crate::model::general::mix::Breadth;
 use crate::model::general::ppm::Order;
 use crate::model::numeric::linear::MaxOrder;
+use crate::split::streams::{Effort, Family, Strength};
 
 /// Effort, from fastest to smallest.
 pub type Level = Bounded<1, 9>;
@@ -39,7 +40,10 @@ pub fn general_model(level: Level) -> Model {
 }
 
 pub fn method(model: Model, level: Level) -> Method {
-    if level >= STRONG && model.takes_samples() && matter_to(model) {
+    if level >= STRONG
+        && model.works_with(Method::Arithmetic)
+        && matches!(model, Model::Linear | Model::Image | Model::Columns)
+    {
         Method::Arithmetic
     } else {
         model.default_method()
@@ -53,8 +57,19 @@ pub fn search(level: Level) -> Search {
         3 => Search::TwoTables,
         4 => Search::QuickLazy,
         5 => Search::Lazy,
-        level => Search::Optimal(Effort::new(level - 6).expect("four levels remain")),
+        level => Search::Optimal(lz77::Effort::new(level - 6).expect("four levels remain")),
     }
+}
+
+/// For the streams of a split, whose method says whether the strong coders may be used.
+pub fn effort(level: Level, method: Method) -> Effort {
+    let strength = match (Family::of(method), level.get()) {
+        (Family::Fast, ..=4) => Strength::Quick,
+        (Family::Fast, _) => Strength::Careful,
+        (Family::Strong, ..=7) => Strength::Sorting,
+        (Family::Strong, _) => Strength::Mixing(breadth(level)),
+    };
+    Effort { search: search(level), strength }
 }
 
 pub fn ppm_order(level: Level) -> Order {
@@ -80,5 +95,7 @@ pub fn block_size(method: Method, model: Model, level: Level) -> usize {
         Model::Ppm => at(level, [4, 4, 4, 16, 16, 16, 16, 16, 16]),
         Model::Mix => at(level, [16, 16, 16, 16, 16, 16, 16, 16, 32]),
         Model::Linear | Model::Image => 4,
+        Model::Columns if method == Method::Arithmetic => 16,
+        Model::Columns => 4,
     }
 }

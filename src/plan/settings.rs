@@ -130,6 +130,7 @@ impl Settings {
             Model::Order2 => Encoding::Order2,
             Model::Lz77 => Encoding::Lz77(levels::search(level)),
             Model::Bwt => Encoding::Bwt,
+            Model::Columns => Encoding::Columns(levels::effort(level, method)),
             Model::Ppm => Encoding::Ppm(self.order.unwrap_or(levels::ppm_order(level))),
             Model::Mix => Encoding::Mix(levels::breadth(level)),
             Model::Linear => Encoding::Linear(linear::Parameters {

@@ -30,3 +30,16 @@ pub const SAMPLES_BEYOND_STRONG_DOUBT: f32 = 0.62;
 
 /// Coding bytes one by one is tried if it promises to save one part in this many.
 pub const PLAIN_MUST_SAVE: usize = 50;
+
+/// Shorter text has too few records to pay for its columns.
+pub const MIN_RECORDS: usize = 2 << 10;
+/// A shorter file of text stays with its neighbours in an archive, which may be much like it.
+pub const MIN_TEXT_PIECE: usize = 128 << 10;
+/// Text that only looks like records is first tried on an excerpt: this share of it, within these bounds.
+pub const RECORDS_TRIAL_SHARE: usize = 32;
+pub const MIN_RECORDS_TRIAL: usize = 24 << 10;
+pub const MAX_RECORDS_TRIAL: usize = 64 << 10;
+/// Templates cost an excerpt more than they do the whole, so columns may take this much of what lz77 does there.
+pub const RECORDS_WORTH_A_TRIAL: f32 = 1.0;
+/// A general model is tried in full unless the columns took less than this share of what was expected of it.
+pub const RECORDS_BEYOND_DOUBT: f32 = 0.5;

@@ -2,4 +2,5 @@
 //! where to apply them.
 
 pub mod calls;
+pub mod columns;
 pub mod streams;

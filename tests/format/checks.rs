@@ -2,6 +2,7 @@
 
 use std::io::{self, Cursor, Write};
 
+use bitwring::internal::columns::Dialect;
 use bitwring::internal::explain::{
     self as explaining, Example, GroupSize, IntegerCode, Radix, Reach, SymbolCode, WordBits,
 };
@@ -154,6 +155,13 @@ pub fn detection(bytes: &[u8]) {
         1100
     });
     assert!(bitwring::decompress(&bitwring::compress(&original, &options).unwrap()).unwrap() == original);
+}
+
+/// Joining undoes splitting, whichever tokeniser the first byte picks. The rest is repeated to make columns of it.
+pub fn columns(bytes: &[u8]) {
+    let [choice, text @ ..] = bytes else { return };
+    let dialect = Dialect::EXAMPLES[usize::from(choice & 15) % Dialect::EXAMPLES.len()];
+    assert!(internal::columns::survives(&text.repeat(1 + usize::from(choice >> 6)), dialect));
 }
 
 /// The first byte picks the code. The rest is the probabilities, the message and the coded form, between NULs.

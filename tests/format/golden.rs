@@ -93,6 +93,7 @@ fn the_fuzz_checks_hold_for_the_files_that_seed_them() {
             check(&archive);
         }
         checks::detection(&sample.original);
+        checks::columns(&sample.original);
         checks::explain(&sample.original);
     }
 }

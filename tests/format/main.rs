@@ -10,5 +10,8 @@ mod pins;
 mod reference;
 mod samples;
 #[allow(dead_code)]
+#[path = "../../src/split/columns/specimens.rs"]
+mod specimens;
+#[allow(dead_code)]
 #[path = "../../src/testing.rs"]
 mod testing;

@@ -3,6 +3,7 @@
 use bitwring::internal::Coding;
 use bitwring::{Method, Model};
 
+use crate::specimens::Specimen;
 use crate::testing::Noise;
 
 pub struct Sample {
@@ -60,6 +61,7 @@ pub fn all() -> Vec<Sample> {
     let pair = |(method, model): (Method, Model)| {
         let (layout, original) = match model {
             Model::Image => (" --width 30", noise().picture(30, 33, 1)),
+            Model::Columns => ("", Specimen::Table(b',').text(1, 12, 0)),
             Model::Delta | Model::Linear => (" --sample i16le --channels 2", noise().stereo(1001)),
             Model::Plain if matches!(method, Method::Golomb | Method::Rice) => ("", noise().fibonacci(700)),
             _ => ("", noise().prose(700)),

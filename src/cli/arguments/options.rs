@@ -114,7 +114,7 @@ pub struct Common {
     #[arg(hide_possible_values = true)]
     model: Option<Model>,
     /// Earlier bytes that --model ppm looks at, 1 to 16
-    #[arg(long, value_name = "N")]
+    #[arg(long, hide = true, value_name = "N")]
     order: Option<Order>,
     /// Raw samples: u8, i8, u16le, i16be, ... i32be
     #[arg(long, value_name = "TYPE")]
@@ -232,17 +232,21 @@ pub fn method_named(name: &str) -> Option<Method> {
 pub fn with_file_options(command: Command) -> Command {
     let method = method_named(command.get_name());
     let models = Model::all().filter(|model| method.is_none_or(|method| model.works_with(method)));
-    let models = format!("Models: {}", models.map(Model::name).collect::<Vec<_>>().join(" "));
+    let models = wrapped("Models:", models.map(Model::name));
     let command = command.args(method.map(own_options).unwrap_or_default()).args(level_flags());
     let command = Common::augment_args(command);
     let rare = command.get_arguments().filter(|option| option.is_hide_set()).filter_map(|option| {
         Some(option.get_short().map_or(format!("--{}", option.get_long()?), |letter| format!("-{letter}")))
     });
-    let rare = rare.fold(String::from("More in `wring manual`:"), |text, name| {
-        let last_line = text.lines().last().unwrap_or_default();
-        format!("{text}{}{name}", if last_line.len() + name.len() < HELP_COLUMNS { " " } else { "\n  " })
-    });
+    let rare = wrapped("More in `wring manual`:", rare);
     command.args_override_self(true).help_template(TEMPLATE).after_help(format!("{models}\n{rare}"))
+}
+
+fn wrapped(title: &str, names: impl Iterator<Item = impl AsRef<str>>) -> String {
+    names.fold(title.into(), |text: String, name| {
+        let (last_line, name) = (text.lines().last().unwrap_or_default(), name.as_ref());
+        format!("{text}{}{name}", if last_line.len() + name.len() < HELP_COLUMNS { " " } else { "\n  " })
+    })
 }
 
 /// For the man page and the completions.

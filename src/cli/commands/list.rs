@@ -1,7 +1,9 @@
 //! `-l`: what archives hold, as a table or as JSON.
 
+use std::ffi::OsStr;
+
 use anyhow::Result;
-use bitwring::internal::{Catalog, Coding, Format, Reach, Resources, Source};
+use bitwring::internal::{Catalog, Coding, Contents, Field, Format, Reach, Resources, Source};
 use bitwring::{Method, Model};
 use serde_json::json;
 
@@ -51,9 +53,12 @@ fn read(job: &Job, task: &Task) -> Result<Listing> {
         Format::Wring if input.is_seekable() => {
             let mut catalog = Catalog::from_file(&mut source)?;
             if job.verbosity == Verbosity::Verbose {
-                catalog.read_layouts(&mut source)?;
+                catalog.read_contents(&mut source)?;
             }
             return Ok(Listing::of(catalog));
+        }
+        Format::Wring if job.verbosity == Verbosity::Verbose => {
+            return Ok(Listing::of(Catalog::with_contents(&mut source)?));
         }
         Format::Wring => return Ok(Listing::of(Catalog::from_stream(&mut source)?)),
         Format::DotZ => (Method::Lzw.name(), Model::Plain),
@@ -82,6 +87,10 @@ fn add_new(names: &mut Vec<&'static str>, more: impl IntoIterator<Item = &'stati
             names.push(name);
         }
     }
+}
+
+fn fields_of(contents: &Option<Contents>) -> &[Field] {
+    contents.as_ref().map_or(&[], |contents| &contents.fields)
 }
 
 fn columns([original, compressed, ratio, blocks, methods, models, file]: [&str; 7]) -> String {
@@ -140,13 +149,14 @@ impl Listing {
             "model",
             "content",
         ]);
-        for ((entry, layout), number) in self.catalog.entries.iter().zip(&self.catalog.layouts).zip(1u64..) {
+        for ((entry, contents), number) in self.catalog.entries.iter().zip(&self.catalog.contents).zip(1u64..)
+        {
             let (original, coded) = (entry.header.original_length as u64, entry.header.coded_length as u64);
             let [number, offset, from, to, copied] =
                 [number, entry.offset, original, coded, entry.header.copied.length as u64]
                     .map(|value| value.to_string());
             let (coding, content) =
-                (entry.header.coding, layout.map(|layout| layout.to_string()).unwrap_or_default());
+                (entry.header.coding, contents.as_ref().map_or("", |contents| &contents.kind));
             let ratio = percentage(coded, original);
             table += &row([
                 &number,
@@ -157,8 +167,12 @@ impl Listing {
                 &copied,
                 coding.method_name(),
                 coding.model_name(),
-                &content,
+                content,
             ]);
+            for Field { name, kind, values, bytes } in fields_of(contents) {
+                let name = Escaped::new(OsStr::new(name));
+                table += &format!("\n{values:>31} {bytes:>10} {:>7}  {:>9} {kind:<25} {name}", "", "");
+            }
         }
         table + "\n"
     }
@@ -175,7 +189,8 @@ impl Listing {
             "models": self.models,
         });
         if verbosity == Verbosity::Verbose {
-            let blocks = self.catalog.entries.iter().zip(&self.catalog.layouts).map(|(entry, layout)| {
+            let field = |Field { name, kind, values, bytes }: &Field| json!({"name": name, "kind": kind, "values": values, "compressed_bytes": bytes});
+            let blocks = self.catalog.entries.iter().zip(&self.catalog.contents).map(|(entry, contents)| {
                 json!({
                     "offset": entry.offset,
                     "position": entry.position,
@@ -184,7 +199,8 @@ impl Listing {
                     "copied_bytes": entry.header.copied.length,
                     "method": entry.header.coding.method_name(),
                     "model": entry.header.coding.model_name(),
-                    "content": layout.map(|layout| layout.to_string()),
+                    "content": contents.as_ref().map(|contents| &contents.kind),
+                    "fields": fields_of(contents).iter().map(field).collect::<Vec<_>>(),
                 })
             });
             let entries = &self.catalog.entries;

@@ -35,6 +35,12 @@ impl Candidate for General {
                     rivals.push(settings.usual_encoding());
                 }
             }
+            Content::Records => {
+                let expected = block.general_cost() / 8.0 * length as f32;
+                if standing.size as f32 > RECORDS_BEYOND_DOUBT * expected {
+                    rivals.push(settings.usual_encoding());
+                }
+            }
             Content::General if is_small => {
                 // The optimal parser learns its prices as it goes, which a short block may be over before.
                 if levels::search(settings.level()) > Search::Lazy {

@@ -1,5 +1,6 @@
 //! The ways to code that the chooser knows of. Free to change.
 
+mod columns;
 mod general;
 mod independent;
 mod noise;
@@ -9,4 +10,4 @@ use super::candidate::Candidate;
 
 /// Of equal bids or sizes, the first wins.
 pub const ALL: &[&dyn Candidate] =
-    &[&samples::Samples, &noise::Noise, &general::General, &independent::Independent];
+    &[&samples::Samples, &columns::Columns, &noise::Noise, &general::General, &independent::Independent];

@@ -6,6 +6,7 @@ use crate::coding::{Coding, Model};
 use crate::detect::Glance;
 use crate::detect::Scanner;
 use crate::plan::Settings;
+use crate::shape::contents::{self, Field};
 
 /// Past this many kinds, layouts are no longer told apart, which bounds the memory.
 const MAX_KINDS: usize = 1000;
@@ -14,6 +15,8 @@ const MAX_KINDS: usize = 1000;
 pub struct Contents {
     scanner: Scanner,
     bytes: BTreeMap<String, u64>,
+    /// Of all the blocks that were split.
+    fields: contents::Contents,
 }
 
 impl Contents {
@@ -21,6 +24,11 @@ impl Contents {
         let (mut pieces, mut coded) = (Vec::new(), Vec::new());
         self.scanner.scan(stretch, &mut pieces);
         for block in Settings::default().encode_chunk(stretch, &pieces, &mut coded) {
+            if let Some(found) = block.coding.contents(&coded[block.coded.clone()], block.original.len()) {
+                *self.bytes.entry(found.kind).or_default() += block.original.len() as u64;
+                self.fields.add(found.fields);
+                continue;
+            }
             let layout = block.coding.layout(&coded[block.coded]).filter(|_| self.bytes.len() < MAX_KINDS);
             let layout = layout.map(|layout| format!(" ({layout})")).unwrap_or_default();
             let kind = match block.coding {
@@ -32,6 +40,10 @@ impl Contents {
             };
             *self.bytes.entry(kind).or_default() += block.original.len() as u64;
         }
+    }
+
+    pub fn fields(&self) -> &[Field] {
+        &self.fields.fields
     }
 
     /// The next stretch does not follow on from the last.

@@ -30,6 +30,7 @@ impl Analysis {
                 .take(KINDS)
                 .map(|(kind, share)| row![share, Value::Real(100.0 * share, 1), kind]),
         );
+        self.add_fields(&mut document);
         self.add_outcomes(&mut document);
         self.add_advice(&mut document, file);
         document
@@ -45,6 +46,25 @@ impl Analysis {
 
     pub(super) fn bits_a_byte(&self, outcome: &Outcome) -> f64 {
         8.0 * outcome.bytes as f64 / self.length as f64
+    }
+
+    fn add_fields(&self, document: &mut Document) {
+        let fields = self.contents.fields();
+        if !fields.is_empty() {
+            document.table(
+                Name("fields", "Columns, at the default level"),
+                [
+                    Name("values", "values"),
+                    Name("compressed_bytes", "bytes"),
+                    Name("kind", "kind"),
+                    Name("name", "name"),
+                ],
+                fields.iter().map(|field| {
+                    let name = Escaped::new(OsStr::new(&field.name)).to_string();
+                    row![field.values, field.bytes, field.kind.as_str(), name]
+                }),
+            );
+        }
     }
 
     fn add_statistics(&self, document: &mut Document) {

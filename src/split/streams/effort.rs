@@ -32,6 +32,12 @@ pub enum Family {
 impl Effort {
     pub const QUICK: Self = Self { search: lz77::Search::TwoTables, strength: Strength::Quick };
 
+    /// That whose streams take the most memory to read.
+    pub fn greatest_to_read(family: Family) -> Self {
+        let strength = if family == Family::Fast { Strength::Quick } else { Strength::Mixing(Breadth::All) };
+        Self { search: lz77::Search::Hasty, strength }
+    }
+
     pub fn family(self) -> Family {
         match self.strength {
             Strength::Quick | Strength::Careful => Family::Fast,

@@ -2,17 +2,15 @@
 
 use super::bytes;
 use super::effort::Family;
-use super::writer::OWN;
+use super::writer::{OWN, max_shared};
 use crate::bits::bytes::ByteReader;
 use crate::error::{Corrupt, Decoded, require};
-
-/// The control stream and each pool hold at most twice the block's length and this much.
-const SHARED_SLACK: usize = 1 << 12;
 
 #[derive(Default)]
 struct Shared {
     bytes: Vec<u8>,
     used: usize,
+    coded: usize,
 }
 
 impl Shared {
@@ -28,18 +26,22 @@ pub struct Reader<'a> {
     control: Shared,
     pools: [Shared; 2],
     pub(super) body: ByteReader<'a>,
+    body_length: usize,
 }
 
 impl<'a> Reader<'a> {
     /// For the streams of a block of `length` original bytes.
     pub fn new(coded: &'a [u8], family: Family, length: usize) -> Decoded<Self> {
         let (mut body, mut all): (_, [Shared; 3]) = (ByteReader::new(coded), Default::default());
+        let mut left = max_shared(length);
         for shared in &mut all {
-            shared.bytes.resize(body.count(2 * length + SHARED_SLACK)?, 0);
+            let before = body.rest().len();
+            shared.bytes.resize(body.count(left)?, 0);
             bytes::unpack(&mut body, family, &mut shared.bytes)?;
+            (left, shared.coded) = (left - shared.bytes.len(), before - body.rest().len());
         }
         let [control, pools @ ..] = all;
-        Ok(Self { family, control, pools, body })
+        Ok(Self { family, control, pools, body_length: body.rest().len(), body })
     }
 
     pub fn byte(&mut self) -> Decoded<u8> {
@@ -81,16 +83,13 @@ impl<'a> Reader<'a> {
         guide.copied().ok_or(Corrupt("a stream is predicted from one that does not fit it"))
     }
 
-    /// About the coded bytes that have been read, with what was pooled at `pooled_share` of its length.
-    pub fn progress(&self, pooled_share: f64) -> f64 {
-        let pooled = self.control.used + self.pools[0].used + self.pools[1].used;
-        pooled as f64 * pooled_share - self.body.rest().len() as f64
-    }
-
-    /// The coded bytes for each byte of the control stream and the pools, before anything is read.
-    pub fn pooled_share(&self, coded: &[u8]) -> f64 {
-        let pooled = self.control.bytes.len() + self.pools[0].bytes.len() + self.pools[1].bytes.len();
-        (coded.len() - self.body.rest().len()) as f64 / pooled.max(1) as f64
+    /// About the coded bytes that have been read. The control stream and the pools count as far as they are used.
+    pub fn progress(&self) -> usize {
+        let share = |shared: &Shared| {
+            (shared.coded as u64 * shared.used as u64 / shared.bytes.len().max(1) as u64) as usize
+        };
+        share(&self.control) + self.pools.iter().map(share).sum::<usize>() + self.body_length
+            - self.body.rest().len()
     }
 
     pub fn finish(self) -> Decoded {

@@ -16,6 +16,11 @@ const POOLED_SHRINKAGE: usize = 3;
 /// Where the bytes of a stream are.
 pub(super) const OWN: u8 = 2;
 
+/// The most bytes in the control stream and the pools together, for a block of `length` bytes.
+pub(super) fn max_shared(length: usize) -> usize {
+    2 * length + (1 << 12)
+}
+
 pub struct Writer {
     pub effort: Effort,
     control: Vec<u8>,
@@ -62,9 +67,18 @@ impl Writer {
         }
     }
 
+    fn shared_length(&self) -> usize {
+        self.control.len() + self.pools[0].len() + self.pools[1].len()
+    }
+
+    /// Whether a reader will take these as the streams of a block of `length` bytes.
+    pub fn fits(&self, length: usize) -> bool {
+        self.shared_length() <= max_shared(length)
+    }
+
     /// About the bytes that all so far will take.
     pub fn size(&self) -> usize {
-        self.body.len() + (self.control.len() + self.pools[0].len() + self.pools[1].len()) / POOLED_SHRINKAGE
+        self.body.len() + self.shared_length() / POOLED_SHRINKAGE
     }
 
     /// Takes over the streams of a trial.

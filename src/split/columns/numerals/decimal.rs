@@ -1,0 +1,167 @@
+//! Integers and decimal fractions, with whatever stands around them.
+
+use super::digits::{self, Affix, MAX_DIGITS, POWERS, Printer, digit_count, eight_digits};
+use super::notation::{MAX_SCALE, Notation, Numeral, between, read_affix};
+use crate::error::Decoded;
+use crate::simd::masks::{WINDOW, Window};
+use crate::split::columns::span::{Span, padded};
+use crate::split::streams::{Reader, Writer};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Decimal {
+    prefix: Affix,
+    suffix: Affix,
+    /// Spaces on the left fill the sign and the digits to this width.
+    width: u8,
+    /// Zeros on the left fill the digits before the point to this count.
+    whole: u8,
+    point: u8,
+}
+
+impl Notation for Decimal {
+    fn suggested_by(value: &[u8]) -> Option<Self> {
+        let digits_at =
+            |at: usize| value[at.min(value.len())..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let mut start = value.iter().take(WINDOW + 2).position(u8::is_ascii_digit)?;
+        let is_free = |mark: u8, at: usize| {
+            matches!(value[..at], [.., before, last] if last == mark && !before.is_ascii_alphanumeric())
+                || value[..at] == [mark]
+        };
+        start -= usize::from(is_free(b'.', start));
+        let (count, mut point) = (digits_at(start), b'.');
+        let mut end = start + count;
+        if matches!(value.get(end), Some(b'.' | b',')) && digits_at(end + 1) > 0 {
+            (point, end) = (value[end], end + 1 + digits_at(end + 1));
+        }
+        let whole = if count == 0 || value[start] == b'0' { count } else { 1 };
+        // A negative zero keeps its sign in the prefix.
+        start -= usize::from(
+            is_free(b'-', start) && value[start..end].iter().any(|byte| matches!(byte, b'1'..=b'9')),
+        );
+        let (prefix, suffix) = (&value[..start], &value[end..]);
+        let is_exponent = matches!(suffix, [b'e' | b'E' | b'D', ..]) && suffix.len() <= 6;
+        let is_padded = start > 0 && end <= WINDOW && prefix.iter().all(|&byte| byte == b' ');
+        (whole <= MAX_DIGITS
+            && suffix.len() <= Affix::MAX
+            && (is_exponent || !suffix.iter().any(u8::is_ascii_digit)))
+        .then_some(Self {
+            prefix: Affix::new(if is_padded { b"" } else { prefix })?,
+            suffix: Affix::new(suffix)?,
+            width: if is_padded { end as u8 } else { 0 },
+            whole: whole as u8,
+            point,
+        })
+    }
+
+    #[inline(always)]
+    fn parse(&self, text: &[u8], value: Span, scale: usize) -> Option<Numeral> {
+        let (mut at, end) = between(self.prefix, self.suffix, text, value)?;
+        if self.width > 0 {
+            let spaces = Window::at(text, at).equal(b' ').trailing_ones() as usize;
+            let width = usize::from(self.width);
+            if end - at < width || (spaces > 0 && end - at > width) {
+                return None;
+            }
+            at += spaces;
+        }
+        let is_negative = padded::<1>(text, at) == [b'-'];
+        at += usize::from(is_negative);
+        let (whole, count) = digits::read(text, at, end.checked_sub(at).filter(|&left| left > 0)?);
+        if count != digit_count(whole).max(self.whole.into()) {
+            return None;
+        }
+        at += count;
+        let (mut size, mut places, mut tail) = (whole.checked_mul(POWERS[scale])?, 0, 0);
+        if at < end {
+            places = end - at - 1;
+            let (fraction, count) = digits::read(text, at + 1, places.min(scale));
+            if text[at] != self.point || places == 0 || count < places.min(scale) {
+                return None;
+            }
+            size = size.checked_add(fraction * POWERS[scale - count])?;
+            if places > scale {
+                let (further, count) = digits::read(text, at + 1 + scale, (places - scale).min(MAX_SCALE));
+                let rounds_up = further > POWERS[count] / 2;
+                (size, tail) = (
+                    size.checked_add(rounds_up.into())?,
+                    further.wrapping_sub(u64::from(rounds_up) * POWERS[count]),
+                );
+                if count < places - scale {
+                    return None;
+                }
+            }
+        }
+        let number = if is_negative { size.wrapping_neg() } else { size };
+        ((size as i64) >= i64::from(is_negative)).then_some(Numeral {
+            number,
+            places,
+            tail,
+            ends_in_zero: text[end - 1] == b'0',
+        })
+    }
+
+    #[inline(always)]
+    fn print(&self, Numeral { number, places, tail, .. }: Numeral, scale: usize, printer: &mut Printer) {
+        let (size, sign) = ((number as i64).unsigned_abs(), (number >> 63) as usize);
+        printer.affix(self.prefix);
+        if size < POWERS[8] && places <= scale && scale + usize::from(self.whole) <= 8 {
+            let digits = eight_digits(size);
+            let skipped = (digits.trailing_zeros() as usize / 8).min(8 - scale - usize::from(self.whole));
+            let places = scale.saturating_sub(digits.leading_zeros() as usize / 8).max(places);
+            let whole = 8 - scale - skipped;
+            self.start(printer, sign, whole + places + usize::from(places > 0));
+            printer.digits_of(digits, skipped, whole);
+            printer.put([self.point], usize::from(places > 0));
+            printer.digits_of(digits, 8 - scale, places);
+        } else {
+            let further = places.saturating_sub(scale).min(MAX_SCALE);
+            let borrows = further > 0 && (tail as i64) < 0;
+            let size = size.wrapping_sub(borrows.into());
+            let (whole, fraction) =
+                if scale == 0 { (size, 0) } else { (size / POWERS[scale], size % POWERS[scale]) };
+            let count = digit_count(whole).max(self.whole.into());
+            let shown = if self.width == 0 { 0 } else { shown_places(fraction, scale, places) };
+            self.start(printer, sign, count + shown + usize::from(shown > 0));
+            printer.digits(whole, count);
+            if scale + places > 0 {
+                printer.fraction(self.point, fraction, scale, places.min(scale));
+            }
+            if further > 0 {
+                printer.put([self.point], usize::from(scale == 0));
+                printer.digits(tail.wrapping_add(u64::from(borrows) * POWERS[further]), further);
+            }
+        }
+        printer.affix(self.suffix);
+    }
+
+    fn write(&self, writer: &mut Writer) {
+        [self.prefix, self.suffix].iter().for_each(|affix| writer.label(&affix.to_vec()));
+        [self.width, self.whole, self.point].into_iter().for_each(|byte| writer.byte(byte));
+    }
+
+    fn read(reader: &mut Reader) -> Decoded<Self> {
+        Ok(Self {
+            prefix: read_affix(reader)?,
+            suffix: read_affix(reader)?,
+            width: reader.count(WINDOW)? as u8,
+            whole: reader.count(MAX_DIGITS)? as u8,
+            point: reader.byte()?,
+        })
+    }
+}
+
+impl Decimal {
+    /// The padding and the sign, before `length` more bytes.
+    #[inline(always)]
+    fn start(&self, printer: &mut Printer, sign: usize, length: usize) {
+        printer.put([b' '; WINDOW], usize::from(self.width).saturating_sub(sign + length));
+        printer.put([b'-'], sign);
+    }
+}
+
+fn shown_places(mut fraction: u64, mut shown: usize, places: usize) -> usize {
+    while shown > places && fraction.is_multiple_of(10) {
+        (fraction, shown) = (fraction / 10, shown - 1);
+    }
+    shown.max(places)
+}

@@ -1,0 +1,298 @@
+//! Decides what each column is, and writes it. The decisions are free to change.
+
+use std::cell::OnceCell;
+
+use super::cut::{self, Cut, NO_COLUMN};
+use super::dictionary::Dictionary;
+use super::kinds::Kind;
+use super::limits::{Budget, MAX_DEPTH, max_text};
+use super::numerals::{self, Parsed};
+use super::span::{Span, padded, spread};
+use crate::error::{Corrupt, Decoded};
+use crate::simd::cpu::accelerated;
+use crate::split::streams::{Strength, Texture, Writer, write_indexes, write_integers};
+
+const SAMPLE: usize = 48;
+/// With so few different values in a full sample, a column is a dictionary whatever they are.
+const FEW: usize = 6;
+/// A shorter column is left as text, unless it repeats itself.
+const MIN_TYPED: usize = 6;
+const MIN_CUT_AGAIN: usize = 24;
+/// A dictionary must save this share of the bytes.
+const MIN_REPEATED: f32 = 0.25;
+/// If more than one value in so many is a stray, strays get no number.
+const VALUES_PER_STRAY: usize = 40;
+/// Strings this long that use so few different bytes are sequences, whose matches run across values.
+const MIN_SEQUENCE: usize = 24;
+const MAX_SEQUENCE_ALPHABET: usize = 6;
+
+/// The ways to write a column that are still open. Each closes itself for what it contains.
+#[derive(Debug, Clone, Copy)]
+pub struct Ways {
+    depth: usize,
+    dictionary: bool,
+    numerals: bool,
+    /// How many more times it may be cut into records.
+    cuts: usize,
+}
+
+impl Ways {
+    pub const ALL: Self = Self { depth: 0, dictionary: true, numerals: true, cuts: 2 };
+    pub const TEXT: Self = Self { depth: 0, dictionary: false, numerals: false, cuts: 0 };
+
+    fn inner(self) -> Self {
+        if self.depth + 2 < MAX_DEPTH { Self { depth: self.depth + 1, ..self } } else { Self::TEXT }
+    }
+}
+
+/// Fails, as the decoder would, once a limit is passed.
+pub struct ColumnWriter<'a> {
+    pub text: &'a [u8],
+    pub streams: Writer,
+    budget: Budget,
+    text_left: usize,
+}
+
+/// The numbers by which later columns may be guided. Text has none.
+type Guide = Vec<u64>;
+
+impl<'a> ColumnWriter<'a> {
+    pub fn new(text: &'a [u8], streams: Writer) -> Self {
+        let budget = Budget::new(text.len(), streams.effort.family());
+        Self { text, streams, budget, text_left: max_text(text.len()) }
+    }
+
+    fn spell(&mut self, length: usize) -> Decoded {
+        self.text_left =
+            self.text_left.checked_sub(length).ok_or(Corrupt("the columns spell too much text"))?;
+        Ok(())
+    }
+
+    pub fn records(&mut self, cut: Cut, outer: &[&[u64]], ways: Ways) -> Decoded {
+        let glue: Vec<Span> = cut.steps.iter().map(|step| step.glue).collect();
+        let slots = cut
+            .steps
+            .iter()
+            .map(|step| if step.column == NO_COLUMN { 0 } else { u64::from(step.column) + 1 });
+        [cut.columns.len(), glue.len(), cut.template_lengths.len()]
+            .into_iter()
+            .for_each(|count| self.streams.count(count));
+        self.column(&glue, &[], Ways::TEXT)?;
+        self.budget.take_numbers(cut.template_lengths.len() + cut.template_steps.len())?;
+        for numbers in [&slots.collect(), &cut.template_lengths, &cut.template_steps] {
+            write_integers(&mut self.streams, numbers, &[], &[]);
+        }
+        write_indexes(&mut self.streams, &cut.sequence, cut.template_lengths.len(), outer);
+        let guides: Vec<OnceCell<Guide>> = cut.columns.iter().map(|_| OnceCell::new()).collect();
+        let mut earlier = outer[outer.len().saturating_sub(super::limits::MAX_OUTER_GUIDES)..].to_vec();
+        earlier.push(if cut.template_lengths.len() > 1 { &cut.sequence } else { &[] });
+        for (values, guide) in cut.columns.into_iter().zip(&guides) {
+            let numbers =
+                self.column(&values, &earlier, Ways { dictionary: true, numerals: true, ..ways }.inner())?;
+            earlier.push(guide.get_or_init(|| numbers));
+        }
+        Ok(())
+    }
+
+    pub fn take_records(&mut self, count: usize) -> Decoded {
+        self.streams.count(count);
+        self.budget.take_numbers(count)
+    }
+
+    fn column(&mut self, values: &[Span], earlier: &[&[u64]], ways: Ways) -> Decoded<Guide> {
+        self.budget.take_column(values.len())?;
+        if !ways.dictionary && !ways.numerals && ways.cuts == 0 {
+            return self.strings(values);
+        }
+        let (text, sample) = (self.text, spread(values, SAMPLE));
+        let mut seen = Dictionary::new(text, sample.len());
+        sample.iter().for_each(|&value| _ = seen.index(value));
+        let is_few = seen.entries.len() <= (FEW * sample.len() / SAMPLE).max(1);
+        let is_typed = ways.numerals && values.len() >= MIN_TYPED && !(is_few && ways.dictionary);
+        let parsed = is_typed.then(|| numerals::parse(text, values, &seen.entries)).flatten();
+        let is_careful = self.streams.effort.strength != Strength::Quick;
+        let indexed = (ways.dictionary && (parsed.is_none() || is_careful))
+            .then(|| index(text, values, seen.entries.len()))
+            .flatten();
+        match (parsed, indexed) {
+            (Some(parsed), Some(indexed)) => self.smaller(
+                |writer| writer.numerals(parsed, values, earlier, ways),
+                |writer| writer.dictionary(indexed, earlier, ways),
+            ),
+            (Some(parsed), None) => self.numerals(parsed, values, earlier, ways),
+            (None, Some(indexed)) if is_careful && !is_few => self.smaller(
+                |writer| writer.dictionary(indexed, earlier, ways),
+                |writer| writer.text(values, earlier, ways),
+            ),
+            (None, Some(indexed)) => self.dictionary(indexed, earlier, ways),
+            (None, None) => self.text(values, earlier, ways),
+        }
+    }
+
+    /// Writes a column both ways. The first is kept unless the second is smaller.
+    fn smaller(
+        &mut self,
+        first: impl FnOnce(&mut Self) -> Decoded<Guide>,
+        second: impl FnOnce(&mut Self) -> Decoded<Guide>,
+    ) -> Decoded<Guide> {
+        /// The first way gives the better guide, and is quicker to read.
+        const MUST_SAVE: usize = 30;
+        let fork = || Self { streams: Writer::new(self.streams.effort), ..*self };
+        let (mut a, mut b) = (fork(), fork());
+        let (kept, guide) = match (first(&mut a), second(&mut b)) {
+            (Ok(_), Ok(guide)) if b.streams.size() + b.streams.size() / MUST_SAVE + 8 < a.streams.size() => {
+                (b, guide)
+            }
+            (Ok(guide), _) => (a, guide),
+            (Err(_), guide) => (b, guide?),
+        };
+        (self.budget, self.text_left) = (kept.budget, kept.text_left);
+        self.streams.append(kept.streams);
+        Ok(guide)
+    }
+
+    fn dictionary(
+        &mut self,
+        (entries, indexes): (Vec<Span>, Vec<u64>),
+        earlier: &[&[u64]],
+        ways: Ways,
+    ) -> Decoded<Guide> {
+        self.streams.byte(Kind::Dictionary as u8);
+        self.streams.count(entries.len());
+        self.column(
+            &entries,
+            &[],
+            if entries.len() < MIN_TYPED { Ways::TEXT } else { Ways { dictionary: false, ..ways }.inner() },
+        )?;
+        write_indexes(&mut self.streams, &indexes, entries.len(), earlier);
+        Ok(if entries.len() > 1 { indexes } else { Guide::new() })
+    }
+
+    fn numerals(
+        &mut self,
+        parsed: Parsed,
+        values: &[Span],
+        earlier: &[&[u64]],
+        ways: Ways,
+    ) -> Decoded<Guide> {
+        let Parsed { forms, choices, mut numbers, tails, strays } = parsed;
+        let (is_sparse, kinds) = (strays.len() > values.len() / VALUES_PER_STRAY + 1, forms.tails());
+        self.spell(length_of(values) - length_of(&strays))?;
+        self.streams.byte(if is_sparse { Kind::SparseNumerals } else { Kind::Numerals } as u8);
+        forms.write(&mut self.streams);
+        if kinds.len() > 1 {
+            self.budget.take_numbers(values.len() + tails.len())?;
+            write_indexes(&mut self.streams, &choices, kinds.len(), earlier);
+        } else {
+            self.budget.take_numbers(tails.len())?;
+        }
+        if is_sparse {
+            let mut choices = choices.iter().copied();
+            numbers.retain(|_| kinds[choices.next().unwrap_or(0) as usize].is_some());
+        }
+        write_integers(&mut self.streams, &numbers, earlier, &[]);
+        write_integers(&mut self.streams, &tails, &[], &[]);
+        if !strays.is_empty() {
+            self.column(&strays, &[], Ways { numerals: false, ..ways }.inner())?;
+        }
+        Ok(if is_sparse { choices } else { numbers })
+    }
+
+    /// As records if the values have a pattern, and otherwise as strings.
+    fn text(&mut self, values: &[Span], earlier: &[&[u64]], ways: Ways) -> Decoded<Guide> {
+        let may_cut = ways.cuts > 0 && values.len() >= MIN_CUT_AGAIN;
+        let Some(cut) = may_cut.then(|| cut::values(self.text, values)).flatten() else {
+            return self.strings(values);
+        };
+        let records = |writer: &mut Self| {
+            writer.spell(length_of(values))?;
+            writer.streams.byte(Kind::Records as u8);
+            writer.records(cut, earlier, Ways { cuts: ways.cuts - 1, ..ways }).map(|()| Guide::new())
+        };
+        match self.streams.effort.strength {
+            _ if self.text_left < 3 * length_of(values) => self.strings(values),
+            Strength::Quick => records(self),
+            _ => self.smaller(records, |writer| writer.strings(values)),
+        }
+    }
+
+    fn strings(&mut self, values: &[Span]) -> Decoded<Guide> {
+        let length = length_of(values);
+        let is_even =
+            values.len() >= MIN_CUT_AGAIN && values.iter().all(|value| value.len() == values[0].len());
+        let mut joined = Vec::new();
+        if !is_even && !self.are_sequences(values, length) {
+            joined = join(self.text, values, length, 1);
+        }
+        if memchr::memchr_iter(b'\n', &joined).count() == values.len() {
+            self.streams.byte(Kind::Lines as u8);
+            self.streams.count(joined.len());
+        } else {
+            joined = join(self.text, values, length, 0);
+            self.streams.byte(Kind::Counted as u8);
+            write_integers(
+                &mut self.streams,
+                &values.iter().map(|value| value.len() as u64).collect::<Vec<_>>(),
+                &[],
+                &[],
+            );
+        }
+        self.streams.bytes(&joined, Texture::Text);
+        self.spell(joined.len()).map(|()| Guide::new())
+    }
+
+    fn are_sequences(&self, values: &[Span], length: usize) -> bool {
+        let mut is_seen = [false; 256];
+        let heads =
+            spread(values, 8).into_iter().flat_map(|value| value.of(self.text).iter().take(MIN_SEQUENCE));
+        length >= MIN_SEQUENCE * values.len().max(MIN_CUT_AGAIN)
+            && heads.filter(|&&byte| !std::mem::replace(&mut is_seen[usize::from(byte)], true)).count()
+                <= MAX_SEQUENCE_ALPHABET
+    }
+}
+
+fn length_of(values: &[Span]) -> usize {
+    values.iter().map(|value| value.len()).sum()
+}
+
+/// The values, each followed by `feeds` line feeds: one or none.
+fn join(text: &[u8], values: &[Span], length: usize, feeds: usize) -> Vec<u8> {
+    const PIECE: usize = 32;
+    let (mut joined, mut at) = (vec![0; length + values.len() + PIECE], 0);
+    for value in values {
+        if value.len() <= PIECE {
+            joined[at..at + PIECE].copy_from_slice(&padded::<PIECE>(text, value.start()));
+        } else {
+            joined[at..at + value.len()].copy_from_slice(value.of(text));
+        }
+        joined[at + value.len()] = b'\n';
+        at += value.len() + feeds;
+    }
+    joined.truncate(at);
+    joined
+}
+
+/// The different values and the index of each, if enough repeat.
+fn index(text: &[u8], values: &[Span], seen: usize) -> Option<(Vec<Span>, Vec<u64>)> {
+    /// If the first quarter repeats less than this share of what is needed, the rest is not looked at.
+    const EARLY_SHARE: f32 = 0.25;
+    const MIN_FOR_EARLY_END: usize = 512;
+    let (mut dictionary, mut indexes) =
+        (Dictionary::new(text, (8 * seen).min(values.len())), vec![0; values.len()]);
+    let early = if values.len() < MIN_FOR_EARLY_END { 0 } else { values.len() / 4 };
+    for (span, share) in [(0..early, EARLY_SHARE), (early..values.len(), 1.0)] {
+        accelerated(
+            #[inline(always)]
+            || {
+                for (index, &value) in indexes[span.clone()].iter_mut().zip(&values[span.clone()]) {
+                    *index = dictionary.index(value);
+                }
+            },
+        );
+        let size = |values: &[Span]| (length_of(values) + values.len()) as f32;
+        if size(&dictionary.entries) > (1.0 - share * MIN_REPEATED) * size(&values[..span.end]) {
+            return None;
+        }
+    }
+    Some((dictionary.entries, indexes))
+}
