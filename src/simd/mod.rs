@@ -1,6 +1,7 @@
 //! What the CPU can do, and the vector helpers. Each has a portable twin with the same result, so nothing
 //! here shows in the format.
 
+pub mod comparison;
 pub mod cpu;
 pub mod fields;
 pub mod masks;

@@ -54,12 +54,6 @@ mod portable {
     pub fn above(values: &[Shorts; 2], limit: i16) -> u32 {
         values.as_flattened().iter().rev().fold(0, |bits, &value| bits << 1 | u32::from(value > limit))
     }
-
-    /// A bit for each of the bytes, lowest first, that equals `byte`.
-    #[inline(always)]
-    pub fn equal_bytes(bytes: u128, byte: u8) -> u32 {
-        bytes.to_le_bytes().iter().rev().fold(0, |bits, &other| bits << 1 | u32::from(other == byte))
-    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -111,14 +105,6 @@ mod sse2 {
             )) as u32
         }
     }
-
-    #[inline(always)]
-    pub fn equal_bytes(bytes: u128, byte: u8) -> u32 {
-        // SAFETY: as above.
-        unsafe {
-            _mm_movemask_epi8(_mm_cmpeq_epi8(load(&bytes.to_le_bytes()), _mm_set1_epi8(byte as i8))) as u32
-        }
-    }
 }
 
 #[cfg(all(test, target_arch = "x86_64"))]
@@ -131,10 +117,9 @@ mod tests {
         #![proptest_config(crate::testing::seeded(2000))]
 
         #[test]
-        fn the_vector_forms_equal_the_plain_ones(a: [Shorts; 2], b: [Shorts; 2], number: i16, bytes: u128) {
+        fn the_vector_forms_equal_the_plain_ones(a: [Shorts; 2], b: [Shorts; 2], number: i16) {
             prop_assert_eq!(sse2::dot(&a, &b), portable::dot(&a, &b));
             prop_assert_eq!(sse2::above(&a, number), portable::above(&a, number));
-            prop_assert_eq!(sse2::equal_bytes(bytes, (bytes >> 40) as u8), portable::equal_bytes(bytes, (bytes >> 40) as u8));
             let (mut vector, mut plain, inputs) = (a, a, b[0].map(|input| input >> 2));
             prop_assert_eq!(sse2::scaled(&inputs, number), portable::scaled(&inputs, number));
             sse2::add(&mut vector[0], &b[1]);

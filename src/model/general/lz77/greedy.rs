@@ -1,63 +1,122 @@
-//! The fast parsers: one candidate for each hash, and the first match found is taken.
+//! The fast parsers: one candidate for each hash. Where matches are long or rare they skip along, and take the
+//! first that they find; elsewhere they hand over to the [`dense`] parse.
 
 use std::ops::Range;
 
+use super::dense::{self, Columns, Dense};
 use super::matching::*;
 use super::sequence::Sequence;
+use super::table::{GROUP, Table};
+use crate::simd::cpu::accelerated;
 
-/// A position, with some more bits of its hash above it. Most candidates that would not match are told
-/// by those, without a load from far back in the block.
-#[derive(Clone, Copy, Default)]
-struct Slot(u32);
+/// How many bytes are skipped along before the way of parsing is chosen again.
+const STRETCH: usize = 4 << 10;
+/// Matches are dense if there is one in so many bytes.
+const DENSE: usize = 18;
+/// They are scattered if there is a literal for so many matched bytes.
+const SCATTERED: u32 = 6;
+/// The share of literals is judged by so many sequences.
+const SAMPLED: usize = 128;
 
-const POSITION_BITS: u32 = 26;
-const TAG_BITS: u32 = u32::BITS - POSITION_BITS;
-
-/// Finds the last position at which the same `BYTES` came.
-struct Table<const BYTES: u32> {
-    slots: Vec<Slot>,
-    bits: u32,
+/// What the last stretch was like.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Matches {
+    /// Long or rare.
+    Sparse,
+    Dense,
+    /// Dense, with many literals between them, as in programs and records.
+    Scattered,
 }
 
-/// A table as the hot loop holds it.
-struct Lookup<'a, const BYTES: u32>(&'a mut [Slot], u32);
-
-impl<const BYTES: u32> Table<BYTES> {
-    fn new(length: usize, most_bits: u32) -> Self {
-        let bits = table_bits(length, most_bits);
-        Self { slots: vec![Slot::default(); 1 << bits], bits }
-    }
-
-    #[inline(always)]
-    fn lookup(&mut self) -> Lookup<'_, BYTES> {
-        Lookup(&mut self.slots, self.bits + TAG_BITS)
-    }
-}
-
-impl<const BYTES: u32> Lookup<'_, BYTES> {
-    /// Records `at`. Returns the position before it, or a number past any if the tags differ.
-    #[inline(always)]
-    fn exchange(&mut self, word: u64, at: usize) -> usize {
-        let hash = hash::<BYTES>(word, self.1);
-        let tag = (hash as u32) << POSITION_BITS;
-        (std::mem::replace(&mut self.0[hash >> TAG_BITS], Slot(tag | at as u32)).0 ^ tag) as usize
+impl Matches {
+    fn of(sequences: &[Sequence], length: usize) -> Self {
+        let sum = |part: fn(&Sequence) -> u32| sequences.iter().take(SAMPLED).map(part).sum::<u32>();
+        if sequences.len() * DENSE < length {
+            Self::Sparse
+        } else if SCATTERED * sum(|each| each.literals) > sum(|each| each.length) {
+            Self::Scattered
+        } else {
+            Self::Dense
+        }
     }
 }
 
-pub struct OneTable<const BYTES: u32>(Table<BYTES>);
+/// Hash tables, and the two ways to parse with them.
+pub trait Tables {
+    /// Parses up to `limit`, and records only a few positions of each match.
+    fn skip_along(&mut self, bytes: &[u8], cursor: &mut Cursor, limit: usize, sequences: &mut Vec<Sequence>);
 
-impl<const BYTES: u32> OneTable<BYTES> {
-    pub fn new(length: usize, most_bits: u32) -> Self {
-        Self(Table::new(length, most_bits))
+    /// Records every position from `start` on, and gives each its candidates.
+    fn record_all(
+        &mut self,
+        bytes: &[u8],
+        start: usize,
+        matches: Matches,
+        columns: [&mut [[u32; GROUP]]; 2],
+    ) -> Columns;
+}
+
+/// `TAIL` is that of [`Dense::parse`].
+pub struct Greedy<T, const TAIL: usize> {
+    tables: T,
+    dense: Dense,
+    matches: Matches,
+}
+
+impl<T, const TAIL: usize> Greedy<T, TAIL> {
+    fn new(tables: T) -> Self {
+        Self { tables, dense: Dense::default(), matches: Matches::Sparse }
     }
 }
 
-impl<const BYTES: u32> Parser for OneTable<BYTES> {
-    #[inline(always)]
+impl<T: Tables, const TAIL: usize> Parser for Greedy<T, TAIL> {
     fn parse(&mut self, bytes: &[u8], span: Range<usize>, sequences: &mut Vec<Sequence>) {
-        let (bytes, mut table) = (&bytes[..span.end], self.0.lookup());
-        let (mut anchor, mut at, mut distance) = (span.start, span.start.max(1), 1);
-        while at + MARGIN < bytes.len() {
+        let bytes = &bytes[..span.end];
+        let mut cursor = Cursor { anchor: span.start, at: span.start.max(1), distance: 1 };
+        while cursor.at + MARGIN < bytes.len() {
+            let (start, before) = (cursor.at, sequences.len());
+            if self.matches != Matches::Sparse
+                && let Some(length) = dense::chunk_length(bytes, start)
+            {
+                let columns = self.tables.record_all(bytes, start, self.matches, self.dense.columns(length));
+                self.dense.parse::<TAIL>(bytes, columns, &mut cursor, sequences);
+            } else {
+                let limit = (start + STRETCH).min(bytes.len() - MARGIN);
+                accelerated(
+                    #[inline(always)]
+                    || self.tables.skip_along(bytes, &mut cursor, limit, sequences),
+                );
+            }
+            self.matches = Matches::of(&sequences[before..], cursor.at - start);
+        }
+    }
+}
+
+pub struct OneTable<const BYTES: usize>(Table);
+
+impl<const BYTES: usize> OneTable<BYTES> {
+    pub fn parser(length: usize, most_bits: u32) -> impl Parser {
+        Greedy::<_, 0>::new(Self(Table::new(length, most_bits)))
+    }
+}
+
+impl<const BYTES: usize> Tables for OneTable<BYTES> {
+    fn record_all(
+        &mut self,
+        bytes: &[u8],
+        start: usize,
+        _: Matches,
+        [only, _]: [&mut [[u32; GROUP]]; 2],
+    ) -> Columns {
+        self.0.exchange_all(BYTES, bytes, start, only);
+        Columns::First
+    }
+
+    #[inline(always)]
+    fn skip_along(&mut self, bytes: &[u8], cursor: &mut Cursor, limit: usize, sequences: &mut Vec<Sequence>) {
+        let mut table = self.0.lookup::<BYTES>();
+        let Cursor { mut anchor, mut at, mut distance } = *cursor;
+        while at < limit {
             let (here, next) = (word(bytes, at), word(bytes, at + 1));
             let found = at;
             let candidate = table.exchange(here, at);
@@ -82,27 +141,51 @@ impl<const BYTES: u32> Parser for OneTable<BYTES> {
                 table.exchange(word(bytes, at - 2), at - 2);
             }
         }
+        *cursor = Cursor { anchor, at, distance };
     }
 }
 
-/// Tries for eight bytes before it settles for five.
-pub struct TwoTables {
-    long: Table<8>,
-    short: Table<5>,
+const SHORT: usize = 6;
+
+/// Where matches are sparse, it tries for eight bytes before it settles for six. Where they are scattered, it
+/// settles for four.
+pub struct Graded {
+    long: Table,
+    short: Table,
+    tiny: Table,
 }
 
-impl TwoTables {
-    pub fn new(length: usize) -> Self {
-        Self { long: Table::new(length, 17), short: Table::new(length, 16) }
+impl Graded {
+    pub fn parser(length: usize) -> impl Parser {
+        Greedy::<_, { SHORT - 1 }>::new(Self {
+            long: Table::new(length, 17),
+            short: Table::new(length, 17),
+            tiny: Table::new(length, 15),
+        })
     }
 }
 
-impl Parser for TwoTables {
+impl Tables for Graded {
+    fn record_all(
+        &mut self,
+        bytes: &[u8],
+        start: usize,
+        matches: Matches,
+        [far, near]: [&mut [[u32; GROUP]]; 2],
+    ) -> Columns {
+        self.short.exchange_all(SHORT, bytes, start, far);
+        if matches != Matches::Scattered {
+            return Columns::First;
+        }
+        self.tiny.exchange_all(4, bytes, start, near);
+        Columns::Both
+    }
+
     #[inline(always)]
-    fn parse(&mut self, bytes: &[u8], span: Range<usize>, sequences: &mut Vec<Sequence>) {
-        let (bytes, mut long, mut short) = (&bytes[..span.end], self.long.lookup(), self.short.lookup());
-        let (mut anchor, mut at, mut distance) = (span.start, span.start.max(1), 1);
-        while at + MARGIN < bytes.len() {
+    fn skip_along(&mut self, bytes: &[u8], cursor: &mut Cursor, limit: usize, sequences: &mut Vec<Sequence>) {
+        let (mut long, mut short) = (self.long.lookup::<8>(), self.short.lookup::<SHORT>());
+        let Cursor { mut anchor, mut at, mut distance } = *cursor;
+        while at < limit {
             let (here, found) = (word(bytes, at), at);
             let (far, near) = (long.exchange(here, at), short.exchange(here, at));
             if half_word(bytes, at + 1 - distance) == (here >> 8) as u32 {
@@ -139,5 +222,6 @@ impl Parser for TwoTables {
                 }
             }
         }
+        *cursor = Cursor { anchor, at, distance };
     }
 }

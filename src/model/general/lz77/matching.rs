@@ -11,6 +11,16 @@ pub trait Parser {
     fn parse(&mut self, bytes: &[u8], span: Range<usize>, sequences: &mut Vec<Sequence>);
 }
 
+/// How far a parse has come.
+#[derive(Clone, Copy)]
+pub struct Cursor {
+    /// The end of the last match, and its distance.
+    pub anchor: usize,
+    pub distance: usize,
+    /// The next position to look at.
+    pub at: usize,
+}
+
 /// Parsers stop looking this far before the end of a span, so that they can load whole words.
 pub const MARGIN: usize = 20;
 

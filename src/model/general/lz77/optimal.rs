@@ -6,6 +6,7 @@ use super::matching::*;
 use super::sequence::*;
 use super::tree::{Found, Tree};
 use crate::bounded::Bounded;
+use crate::simd::cpu::accelerated;
 use crate::theory::information::fast_log2;
 
 /// Each step doubles how many candidates are compared.
@@ -194,8 +195,17 @@ impl Optimal {
 }
 
 impl Parser for Optimal {
-    #[inline(always)]
     fn parse(&mut self, bytes: &[u8], span: Range<usize>, sequences: &mut Vec<Sequence>) {
+        accelerated(
+            #[inline(always)]
+            || self.parse_span(bytes, span, sequences),
+        );
+    }
+}
+
+impl Optimal {
+    #[inline(always)]
+    fn parse_span(&mut self, bytes: &[u8], span: Range<usize>, sequences: &mut Vec<Sequence>) {
         let (bytes, mut matches, mut path) = (&bytes[..span.end], Vec::new(), Vec::new());
         let (mut at, mut run) = (span.start, 0);
         while at + MARGIN < bytes.len() {

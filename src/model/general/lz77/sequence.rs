@@ -33,7 +33,8 @@ pub fn token(literals: u32, length: u32) -> u8 {
 #[inline(always)]
 pub fn distance_code(distance: u32) -> (u32, u32, u32) {
     let number = distance + 7;
-    let count = number.ilog2() - 3;
+    // The exponent of a float, which is exact here, and which vectors can find too.
+    let count = (((number >> 3) as i32 as f32).to_bits() >> 23).wrapping_sub(127) % 32;
     (RECENT + 8 * count + (number >> count & 4 | number & 3), number >> 2 & ((1 << count) - 1), count)
 }
 
@@ -71,6 +72,19 @@ impl Recent {
             select_unpredictable(distance == third, 2, otherwise),
         );
         select_unpredictable(distance == first, 0, older)
+    }
+
+    /// Brings `distance` to the front. Returns the first place that held it, or else `distance + RECENT - 1`.
+    #[inline(always)]
+    pub fn name(&mut self, distance: u32) -> u32 {
+        let ([first, second, third], name) = (self.0, self.symbol_for(distance, distance + RECENT - 1));
+        let oldest = select_unpredictable(
+            distance == first,
+            third,
+            select_unpredictable(distance == second, third, second),
+        );
+        self.0 = [distance, select_unpredictable(distance == first, second, first), oldest];
+        name
     }
 
     /// Brings the distance that `symbol` names, or else `new`, to the front, and returns it.
