@@ -12,6 +12,7 @@ pub enum Value {
     Absent,
     Flag(bool),
     Count(u64),
+    Signed(i64),
     /// With the decimal places that text gives it.
     Real(f64, usize),
     /// Our own words or digits.
@@ -52,7 +53,7 @@ converts! {
     f64 => |real| Value::Real(real, 4),
     String => Value::Text,
     &str => |text: &str| Value::Text(text.into()),
-    char => |symbol: char| Value::symbols(symbol.to_string()),
+    i64 => Value::Signed,
 }
 
 impl<T: Into<Self>> From<Option<T>> for Value {

@@ -5,7 +5,7 @@ use std::fmt::{self, Write as _};
 
 use unicode_width::UnicodeWidthChar;
 
-const VISIBLE_SPACE: char = '␣';
+pub const VISIBLE_SPACE: char = '␣';
 
 /// A name on one line, with nothing in it that a terminal would act on.
 pub struct Escaped<'a>(&'a [u8]);
@@ -61,4 +61,17 @@ pub fn symbol_shown_as(text: &str) -> Option<char> {
         ['\\', letter] => "\n\r\t\\".chars().nth("nrt\\".find(letter)?),
         _ => char::from_u32(u32::from_str_radix(text.strip_prefix("\\u{")?.strip_suffix('}')?, 16).ok()?),
     }
+}
+
+/// The reverse of [`visible`] for any number of symbols.
+pub fn word_shown_as(mut text: &str) -> String {
+    let mut word = String::new();
+    while let Some((before, after)) = text.find('\\').map(|start| text.split_at(start)) {
+        let length = if after.starts_with("\\u{") { after.find('}').map_or(1, |end| end + 1) } else { 2 };
+        let escape = after.get(..length).and_then(|escape| Some((symbol_shown_as(escape)?, length)));
+        let (symbol, length) = escape.unwrap_or(('\\', 1));
+        word.extend(before.chars().chain([symbol]));
+        text = &after[length..];
+    }
+    word + text
 }

@@ -28,6 +28,7 @@ impl Value {
             Self::Absent => Json::Null,
             Self::Flag(flag) => json!(flag),
             Self::Count(count) => json!(count),
+            Self::Signed(number) => json!(number),
             Self::Real(real, _) | Self::Bar(real) => json!(real + 0.0),
             Self::Text(text) => json!(text),
             Self::Symbols(symbols) => json!(Escaped::bytes(symbols).for_json()),

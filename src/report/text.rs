@@ -34,6 +34,7 @@ impl Value {
             Self::Absent => String::new(),
             Self::Flag(flag) => if *flag { "yes" } else { "no" }.into(),
             Self::Count(count) => count.to_string(),
+            Self::Signed(number) => number.to_string(),
             Self::Real(real, places) => {
                 let digits = format!("{:.places$}", real.abs());
                 if *real < 0.0 && digits.contains(|digit| digit > '0') {
@@ -78,7 +79,9 @@ fn table(name: Name, columns: &[Name], rows: &[Vec<Value>]) -> String {
         .extend(rows.iter().map(|row| shown.iter().map(|&column| row[column].to_text()).collect::<Vec<_>>()));
     let is_number: Vec<bool> = shown
         .iter()
-        .map(|&column| has(column, |cell| matches!(cell, Value::Count(_) | Value::Real(..))))
+        .map(|&column| {
+            has(column, |cell| matches!(cell, Value::Count(_) | Value::Signed(_) | Value::Real(..)))
+        })
         .collect();
     format!("{}\n{}", name.1, aligned(&lines, "  ", &is_number))
 }

@@ -1,17 +1,18 @@
 //! The two parsings of Ziv and Lempel, as textbooks give them.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
 /// A copy of earlier symbols, then one more.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Triple {
+pub struct Triple<T> {
     pub distance: usize,
     pub length: usize,
-    pub next: char,
+    pub next: T,
 }
 
 /// LZ77: the longest match that starts within `window`, and of those the nearest.
-pub fn triples(message: &[char], window: usize, longest: usize) -> Vec<Triple> {
+pub fn triples<T: Copy + Eq>(message: &[T], window: usize, longest: usize) -> Vec<Triple<T>> {
     let (mut triples, mut at) = (Vec::new(), 0);
     while at < message.len() {
         let ahead = &message[at..message.len() - 1];
@@ -31,14 +32,14 @@ pub fn triples(message: &[char], window: usize, longest: usize) -> Vec<Triple> {
 
 /// An earlier phrase, then one more symbol. Phrases count from one, and zero is the empty one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Pair {
+pub struct Pair<T> {
     pub phrase: usize,
     /// None if the message ends first.
-    pub next: Option<char>,
+    pub next: Option<T>,
 }
 
 /// LZ78.
-pub fn pairs(message: &[char]) -> Vec<Pair> {
+pub fn pairs<T: Copy + Eq + Hash>(message: &[T]) -> Vec<Pair<T>> {
     let (mut pairs, mut longer, mut phrase) = (Vec::new(), HashMap::new(), 0);
     for &symbol in message {
         if let Some(&known) = longer.get(&(phrase, symbol)) {

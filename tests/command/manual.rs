@@ -43,7 +43,7 @@ fn the_examples_run() {
 
 #[test]
 fn the_transcripts_are_real() {
-    for page in ["docs/usage.md", "docs/methods.md"] {
+    for page in ["docs/usage.md", "docs/methods.md", "docs/explain.md"] {
         for block in blocks(page, "console") {
             let sandbox = furnished();
             for exchange in format!("\n{block}").split("\n$ ").skip(1) {

@@ -1,14 +1,16 @@
 //! What must hold for any bytes at all. Each function is a fuzz target.
 
+#[path = "explain_check.rs"]
+mod explain_check;
+
+pub use explain_check::explain;
+
 use std::io::{self, Cursor, Write};
 
 use bitwring::internal::columns::Dialect;
-use bitwring::internal::explain::{
-    self as explaining, Example, GroupSize, IntegerCode, Radix, Reach, SymbolCode, WordBits,
-};
 use bitwring::internal::{
-    self, Algorithm, BlockSamples, Bounded, ByteRange, Catalog, Coding, Format, InstructionSet, IntervalEnd,
-    Recipe, Resources, RiceSettings, Settings, Source,
+    self, BlockSamples, Bounded, ByteRange, Catalog, Coding, Format, InstructionSet, IntervalEnd, Recipe,
+    Resources, RiceSettings, Settings, Source,
 };
 use bitwring::{Limits, Method, Model, Options};
 
@@ -162,48 +164,4 @@ pub fn columns(bytes: &[u8]) {
     let [choice, text @ ..] = bytes else { return };
     let dialect = Dialect::EXAMPLES[usize::from(choice & 15) % Dialect::EXAMPLES.len()];
     assert!(internal::columns::survives(&text.repeat(1 + usize::from(choice >> 6)), dialect));
-}
-
-/// The first byte picks the code. The rest is the probabilities, the message and the coded form, between NULs.
-pub fn explain(bytes: &[u8]) {
-    let [choice, rest @ ..] = bytes else { return };
-    let typed = String::from_utf8_lossy(&rest[..rest.len().min(300)]);
-    let mut fields = typed.split('\0').map(|field| Some(field.to_string()).filter(|field| !field.is_empty()));
-    let [probs, text, coded, actual] = [(); 4].map(|()| fields.next().flatten());
-    let (first, example) = (probs.clone().unwrap_or_default(), Example { text, probs, actual, coded });
-    let (coded, radix) = (example.coded.as_deref(), Radix::new(choice / 16).unwrap_or(Radix::MIN));
-    let symbol_code =
-        |code| explaining::symbol_code(code, GroupSize::new(1 + choice / 240).unwrap(), &example);
-    let explained = match choice % 16 {
-        0 => explaining::entropy(&example),
-        1 => explaining::markov(&first),
-        2 => symbol_code(SymbolCode::Huffman(radix)),
-        3 => symbol_code(SymbolCode::Shannon),
-        4 => symbol_code(SymbolCode::ShannonFano),
-        5 => symbol_code(SymbolCode::ShannonFanoElias),
-        6 => explaining::adaptive_huffman(
-            Algorithm::ALL[usize::from(choice / 128)],
-            example.probs.as_deref(),
-            &example,
-        ),
-        7 => explaining::arithmetic(Some(usize::from(choice / 16)).filter(|&length| length > 0), &example),
-        8 => explaining::lzw(&example),
-        9 => explaining::lz77(Reach::MAX, Reach::MAX, &example),
-        10 => explaining::lz78(&example),
-        11 => explaining::integers(
-            [IntegerCode::Unary, IntegerCode::Gamma, IntegerCode::Delta][usize::from(choice % 3)],
-            &first,
-            coded,
-        ),
-        12 => explaining::golomb_for(&first, None, example.text.as_deref().unwrap_or_default(), coded),
-        13 => explaining::tunstall(WordBits::new(1 + choice / 48).unwrap(), &example),
-        14 => explaining::codewords(&first, None, coded),
-        _ => explaining::from_lengths(&first, radix, coded),
-    };
-    if let Ok(document) = explained {
-        for rendering in [document.to_text(), document.trees_to_dot(), document.trees_to_svg()] {
-            assert!(!rendering.contains(|symbol: char| symbol.is_control() && symbol != '\n'));
-        }
-        assert!(document.to_json().is_object());
-    }
 }

@@ -15,3 +15,4 @@ mod specimens;
 #[allow(dead_code)]
 #[path = "../../src/testing.rs"]
 mod testing;
+mod typed;

@@ -174,6 +174,7 @@ fn parse(words: &[OsString]) -> Result<Request> {
     {
         bail!(Usage("the levels go from -1 to -9".into()));
     }
+    let words = if takes_levels { words } else { &explain::with_lists_shielded(words) };
     let root = match matches_or_text(definition, words)? {
         Ok(matches) => matches,
         Err(text) => return Ok(text),

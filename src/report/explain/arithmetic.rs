@@ -4,63 +4,16 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
+use super::interval::{Coded, Interval, MAX_PRECISION};
 use super::source::Source;
-use super::{Example, MAX_TRACED_MESSAGE, add_bits, bit_string, digits, refuse, within_limit};
+use super::{Example, MAX_TRACED_MESSAGE, add_bits, refuse, within_limit};
 use crate::error::Result;
 use crate::report::document::{Document, Name, row};
-use crate::theory::shannon::{binary_digits, information_rounded_up, midpoint_code};
-
-/// Fractions may have this many bits.
-const MAX_PRECISION: u64 = 16_384;
-
-/// From `low / whole` up to but not including `(low + width) / whole`.
-#[derive(Clone)]
-struct Interval {
-    low: BigUint,
-    width: BigUint,
-    whole: BigUint,
-}
 
 struct Coder<'a> {
     source: &'a Source,
     /// For each symbol, the weight of those before it.
     starts: Vec<BigUint>,
-}
-
-impl Interval {
-    fn unit() -> Self {
-        Self { low: BigUint::ZERO, width: BigUint::one(), whole: BigUint::one() }
-    }
-
-    fn high(&self) -> BigUint {
-        &self.low + &self.width
-    }
-
-    fn code(&self) -> String {
-        bit_string(&midpoint_code(&self.low, &self.width, &self.whole))
-    }
-
-    /// The binary fraction with the fewest bits that lies inside.
-    fn shortest_inside(&self) -> String {
-        let rounded_up = |bits: u64| (&self.low << bits).div_ceil(&self.whole);
-        let lengths: Vec<u64> = (1..=information_rounded_up(&self.width, &self.whole) + 1).collect();
-        let bits =
-            lengths[lengths.partition_point(|&bits| rounded_up(bits) * &self.whole >= self.high() << bits)];
-        bit_string(&binary_digits(&rounded_up(bits), &(BigUint::one() << bits), bits))
-    }
-
-    /// Exact if that takes few digits, and otherwise with enough to tell the ends apart.
-    fn decimal(&self, part: &BigUint) -> String {
-        let places = information_rounded_up(&self.width, &self.whole) as usize * 3 / 10 + 10;
-        let (scaled, rest) = (part * BigUint::from(10u32).pow(places as u32)).div_rem(&self.whole);
-        let digits = format!("{scaled:0>0$}", places + 1);
-        let number = format!("{}.{}", &digits[..1], &digits[1..]);
-        if rest.is_zero() {
-            number.trim_end_matches('0').trim_end_matches('.').into()
-        } else {
-            number + "…"
-        }
-    }
 }
 
 impl<'a> Coder<'a> {
@@ -77,11 +30,7 @@ impl<'a> Coder<'a> {
     }
 
     fn narrowed(&self, interval: &Interval, symbol: usize) -> Interval {
-        Interval {
-            low: &interval.low * &self.source.total + &interval.width * &self.starts[symbol],
-            width: &interval.width * &self.source.weights[symbol],
-            whole: &interval.whole * &self.source.total,
-        }
+        interval.narrowed(&self.starts[symbol], &self.source.weights[symbol], &self.source.total)
     }
 
     /// In lowest terms. Only factors of the total can be common, which is quicker than a full search.
@@ -101,25 +50,25 @@ impl<'a> Coder<'a> {
     }
 
     /// With no length given: the first message whose code is these bits, or else all that they settle.
-    fn decode(&self, bits: &str, length: Option<usize>, document: &mut Document) -> Result<Vec<usize>> {
-        let scale = bits.len();
-        if scale as u64 > MAX_PRECISION {
-            refuse!("--decode is too long: the limit is {MAX_PRECISION} bits");
-        }
-        let number = BigUint::parse_bytes(bits.as_bytes(), 2).expect("binary digits");
-        let (mut interval, mut message) = (Interval::unit(), Vec::new());
+    fn decode(&self, coded: &Coded, length: Option<usize>, document: &mut Document) -> Result<Vec<usize>> {
+        let open_ended = match (coded, length) {
+            (_, Some(_)) => None,
+            (Coded::Bits(bits), None) => Some(bits),
+            (Coded::Tag(_), None) => refuse!("a tag does not say where the message ends; give --length N"),
+        };
+        let (tag, mut interval, mut message) = (coded.tag()?, Interval::unit(), Vec::new());
         while Some(message.len()) != length {
-            let place = (&number * &interval.whole - (&interval.low << scale)) * &self.source.total
-                / (&interval.width << scale);
+            let place = interval.part_with(&tag, &self.source.total);
             let symbol = self.starts.partition_point(|start| *start <= place) - 1;
             interval = self.narrowed(&interval, symbol);
-            if length.is_none() && (&number + 1u32) * &interval.whole > interval.high() << scale {
+            if open_ended.is_some() && (tag.numer() + 1u32) * &interval.whole > interval.high() * tag.denom()
+            {
                 document.note("these bits settle no more symbols; --length N reads on as if zeros followed.");
                 break;
             }
             message.push(symbol);
             self.check_length(message.len())?;
-            if length.is_none() && interval.code() == bits {
+            if open_ended.is_some_and(|bits| interval.code() == *bits) {
                 document.note("bits do not say where a message ends. This is the first whose code they are; --length N reads N symbols.");
                 break;
             }
@@ -130,13 +79,13 @@ impl<'a> Coder<'a> {
 
 /// `length` is how many symbols to decode.
 pub fn arithmetic(length: Option<usize>, example: &Example) -> Result<Document> {
-    let mut document = Document::default();
+    let mut document = example.document();
     let source = Source::to_be_coded(example, MAX_TRACED_MESSAGE, &mut document)?;
     let (coder, mut interval) = (Coder::new(&source), Interval::unit());
     coder.check_length(length.unwrap_or(source.message.len()))?;
-    let coded = example.coded.as_deref().map(|coded| digits(coded, 2)).transpose()?;
+    let coded = example.coded.as_deref().map(Coded::typed).transpose()?;
     let message = match &coded {
-        Some(bits) => coder.decode(bits, length, &mut document)?,
+        Some(coded) => coder.decode(coded, length, &mut document)?,
         None => source.message.clone(),
     };
     let ends = |interval: &Interval| {
@@ -172,11 +121,23 @@ pub fn arithmetic(length: Option<usize>, example: &Example) -> Result<Document> 
         document.note("add --text MESSAGE to see the interval narrow.");
         return Ok(document);
     }
-    let bits = coded.unwrap_or_else(|| interval.code());
+    let bits = match coded {
+        Some(Coded::Bits(bits)) => bits,
+        Some(Coded::Tag(tag)) => {
+            document.fact("tag", "Tag, exactly", tag.to_string());
+            if example.coded.as_deref().is_some_and(|typed| typed.trim().chars().all(|c| "01.".contains(c))) {
+                document
+                    .note("the tag was read as a decimal; for binary, give only the bits after the point.");
+            }
+            interval.code()
+        }
+        None => interval.code(),
+    };
     let average = (!message.is_empty()).then(|| bits.len() as f64 / message.len() as f64);
     document.fact("text", "Message", source.spell(&message));
     add_bits(&mut document, bits);
     document.measure("average_length", "Average length", average, "bits a symbol");
     document.fact("shortest_bits", "Shortest fraction inside", interval.shortest_inside());
+    document.fact("midpoint", "Midpoint", interval.midpoint());
     Ok(document)
 }

@@ -1,5 +1,7 @@
 //! The information in each symbol, for a source without memory and for a Markov chain.
 
+use std::collections::BTreeSet;
+
 use num_bigint::BigUint;
 
 use super::list::{self, List};
@@ -13,7 +15,8 @@ use crate::theory::information::divergence;
 const MAX_STATES: usize = 256;
 
 pub fn entropy(example: &Example) -> Result<Document> {
-    let (source, mut document) = (Source::of(example, MAX_MESSAGE)?, Document::default());
+    let mut document = example.document();
+    let source = Source::of(example, MAX_MESSAGE, &mut document)?;
     let probabilities = source.probabilities();
     let information = |symbol: usize| Some(probabilities[symbol]).filter(|&p| p > 0.0).map(|p| -p.log2());
     document.table(
@@ -40,7 +43,7 @@ pub fn entropy(example: &Example) -> Result<Document> {
         document.measure("information", "Information in the message", total, "bits");
     }
     if let Some(actual) = &example.actual {
-        let actual = source.reweighted(actual)?;
+        let actual = source.reweighted(actual, &mut document)?;
         let lost = divergence(&actual.probabilities(), &probabilities);
         if lost.is_infinite() {
             refuse!("--actual has a symbol whose probability is 0 in --probs, so the divergence is infinite");
@@ -57,13 +60,13 @@ pub(super) fn add_divergence(document: &mut Document, actual_entropy: f64, diver
 
 /// `table` has a list for each state, separated by `;` or line ends.
 pub fn markov(table: &str) -> Result<Document> {
-    let (names, rows) = transitions(table)?;
+    let mut document = Document::default();
+    let (names, rows) = transitions(table, &mut document)?;
     let Some(shares) = theory::markov::stationary(&rows) else {
         refuse!(
             "--markov: no state can be reached from all others, so there is no single stationary distribution"
         );
     };
-    let mut document = Document::default();
     document.table(
         Name("states", "States"),
         [
@@ -97,10 +100,14 @@ fn labelled(line: &str) -> (Option<&str>, Result<List>) {
     )
 }
 
-fn transitions(table: &str) -> Result<(Vec<String>, Vec<Vec<f64>>)> {
+fn transitions(table: &str, document: &mut Document) -> Result<(Vec<String>, Vec<Vec<f64>>)> {
     let table = table.replace("],", ";").replace(['[', ']'], "");
-    let lines: Vec<_> =
-        table.split([';', '\n', '|']).filter(|line| !line.trim().is_empty()).map(labelled).collect();
+    let parts = |text: &str, ends: &[char]| text.split(ends).filter(|part| !part.trim().is_empty()).count();
+    // In a square of lines, as a spreadsheet saves it, semicolons part the cells.
+    let line_count = parts(&table, &['\n']);
+    let is_square = line_count > 1 && parts(&table, &['\n', ';']) == line_count * line_count;
+    let ends: &[char] = if is_square { &['\n'] } else { &[';', '\n', '|'] };
+    let lines: Vec<_> = table.split(ends).filter(|line| !line.trim().is_empty()).map(labelled).collect();
     if !(1..=MAX_STATES).contains(&lines.len()) {
         refuse!("--markov needs from 1 to {MAX_STATES} rows, as in '.99 .01; .3 .7'");
     }
@@ -108,8 +115,11 @@ fn transitions(table: &str) -> Result<(Vec<String>, Vec<Vec<f64>>)> {
     let lists = lines.into_iter().map(|(_, list)| list).collect::<Result<Vec<_>>>()?;
     let names =
         labels.or_else(|| lists[0].names.clone()).unwrap_or_else(|| default_names(lists.len(), Vec::new()));
+    BTreeSet::from_iter(lists.iter().flat_map(|list| &list.notes))
+        .into_iter()
+        .for_each(|note| document.note(note));
     let mut rows = Vec::new();
-    for (number, List { names: own, weights }) in lists.iter().enumerate() {
+    for (number, List { names: own, weights, .. }) in lists.iter().enumerate() {
         if names.len() != lists.len() || (own.is_none() && weights.len() != lists.len()) {
             refuse!(
                 "--markov: row {} has {} probabilities, but there are {} rows; end each row with ;",

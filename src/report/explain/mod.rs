@@ -1,34 +1,46 @@
 //! `wring explain`: a code at work on a short example, step by step.
 
 mod adaptive;
+mod alphabet;
 mod arithmetic;
+mod codebook;
 mod codewords;
 mod entropy;
+mod given_code;
+mod huffman;
 mod integers;
+mod interval;
 mod list;
 mod lzw;
+mod number;
 mod phrases;
 mod source;
 mod symbol_code;
+mod transcript;
 mod tunstall;
 
 pub use adaptive::adaptive_huffman;
+pub use alphabet::Unit;
 pub use arithmetic::arithmetic;
 pub use codewords::{codewords, from_lengths};
 pub use entropy::{entropy, markov};
+pub use huffman::Radix;
 pub use integers::{IntegerCode, RiceBits, golomb_for, integers};
-pub use lzw::lzw;
+pub use lzw::{CodeCount, CodeWidth, Numbering, lzw};
 pub use phrases::{Reach, lz77, lz78};
-pub use symbol_code::{GroupSize, Radix, SymbolCode, symbol_code};
+pub use symbol_code::{GroupSize, SymbolCode, symbol_code};
 pub use tunstall::{WordBits, tunstall};
+
+pub use crate::bits::Unary;
+
+use std::collections::BTreeMap;
 
 use bitvec::slice::BitSlice;
 
 use super::document::Document;
-use super::escape::visible;
+use super::escape::{Escaped, visible};
 use crate::bits::{BitReader, BitWriter};
 use crate::error::{Error, Result};
-use crate::theory::histogram::Histogram;
 
 /// The most symbols in a message.
 pub const MAX_MESSAGE: usize = 10_000;
@@ -45,6 +57,8 @@ pub struct Example {
     pub actual: Option<String>,
     /// Bits or codes to run backwards.
     pub coded: Option<String>,
+    pub alphabet: Option<String>,
+    pub unit: Unit,
 }
 
 macro_rules! refuse {
@@ -56,10 +70,21 @@ impl Example {
     /// The message, if there is one.
     fn message(&self, limit: usize) -> Result<Option<&str>> {
         match self.text.as_deref() {
-            Some("") => refuse!("--text is empty"),
-            Some(text) => within_limit(text.chars().count(), limit).map(|()| Some(text)),
+            Some(text) => match self.unit.split(text).len() {
+                0 => refuse!("--text is empty"),
+                length => within_limit(length, limit).map(|()| Some(text)),
+            },
             None => Ok(None),
         }
+    }
+
+    /// An empty document, but for what must be said of how the message was read.
+    fn document(&self) -> Document {
+        let mut document = Document::default();
+        if self.unit == Unit::Words && self.text.as_ref().is_some_and(|text| text.contains([',', ';'])) {
+            document.note("commas and semicolons only part the words.");
+        }
+        document
     }
 
     /// For the codes that need no probabilities: one direction or the other.
@@ -94,14 +119,26 @@ fn items(list: &str) -> impl Iterator<Item = &str> {
     list.split(|c: char| c.is_whitespace() || ",;[](){}".contains(c)).filter(|item| !item.is_empty())
 }
 
+/// The items of a list of numbers, in which `1,000` must not pass for 1 and 0.
+fn number_items(list: &str) -> Result<Vec<&str>> {
+    let numbers: Vec<&str> = items(list).collect();
+    if let Some(joined) = number::with_thousands_joined(&numbers) {
+        let [apart, joined] =
+            [numbers.join(" "), joined.join(" ")].map(|list| Escaped::new(&list).to_string());
+        refuse!(
+            "the numbers can be read two ways: as '{apart}', or as '{joined}'; type the one that you mean, with no leading zeros"
+        );
+    }
+    within_limit(numbers.len(), MAX_MESSAGE).map(|()| numbers)
+}
+
 fn whole_numbers(list: &str) -> Result<Vec<u64>> {
     let parse = |item: &str| {
         item.parse().map_err(|_| {
             Error::invalid_options(format!("{} is not a whole number from 0 to 2^64 - 1", quoted(item)))
         })
     };
-    let numbers = items(list).map(parse).collect::<Result<Vec<_>>>()?;
-    within_limit(numbers.len(), MAX_MESSAGE).map(|()| numbers)
+    number_items(list)?.into_iter().map(parse).collect()
 }
 
 /// Digits to decode, without the spaces and commas that people put between them.
@@ -141,13 +178,15 @@ fn packed(bits: &str) -> Vec<u8> {
 }
 
 /// The entropy of a message's own counts.
-fn own_entropy(message: &[u8]) -> f64 {
-    crate::theory::entropy(&Histogram::of(message).0.map(f64::from))
+fn own_entropy<T: Ord>(message: &[T]) -> f64 {
+    let mut counts = BTreeMap::new();
+    message.iter().for_each(|symbol| *counts.entry(symbol).or_insert(0.0) += 1.0);
+    crate::theory::entropy(&Vec::from_iter(counts.into_values()))
 }
 
 /// Closes an explanation with the whole coded message.
 fn add_bits(document: &mut Document, bits: String) {
     let length = bits.len();
     document.fact("bits", "Coded", bits);
-    document.measure("total_length", "Length", length, "bits");
+    document.measure("total_length", "Total length", length, "bits");
 }

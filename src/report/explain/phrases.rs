@@ -1,26 +1,28 @@
 //! LZ77 and LZ78 in their textbook forms. Both directions show the same steps.
 
-use super::{Direction, Example, MAX_MESSAGE, quoted, refuse, within_limit};
+use super::{Direction, Example, MAX_MESSAGE, Unit, quoted, refuse, within_limit};
 use crate::bounded::Bounded;
 use crate::error::Result;
 use crate::report::document::{Document, Name, Value, row};
-use crate::report::escape::{symbol_shown_as, visible};
+use crate::report::escape::{symbol_shown_as, visible, word_shown_as};
 use crate::theory::phrases::{self, Pair, Triple};
 
 /// How far back a match may start, or how long it may be.
 pub type Reach = Bounded<1, { MAX_MESSAGE as u32 }>;
 
 pub fn lz77(window: Reach, longest: Reach, example: &Example) -> Result<Document> {
+    let unit = example.unit;
+    let typed;
     let triples = match example.direction(MAX_MESSAGE)? {
-        Direction::Encode(text) => {
-            phrases::triples(&text.chars().collect::<Vec<_>>(), window.count(), longest.count())
-        }
+        Direction::Encode(text) => phrases::triples(&unit.split(text), window.count(), longest.count()),
         Direction::Decode(coded) => {
-            let triple = |([distance, length], next): ([usize; 2], Option<char>)| match next {
-                Some(next) => Ok(Triple { distance, length, next }),
-                None => refuse!("--decode: ({distance},{length},) has no symbol"),
-            };
-            tuples(coded, "(0,0,a) (1,2,b)")?.into_iter().map(triple).collect::<Result<_>>()?
+            typed = tuples(coded, unit, "(0,0,a) (1,2,b)")?;
+            let mut triples = Vec::new();
+            for &([distance, length], ref next) in &typed {
+                let Some(next) = next else { refuse!("--decode: ({distance},{length},) has no symbol") };
+                triples.push(Triple { distance, length, next: next.as_str() });
+            }
+            triples
         }
     };
     let (mut text, mut steps, mut tokens) = (Vec::new(), Vec::new(), Vec::new());
@@ -32,7 +34,7 @@ pub fn lz77(window: Reach, longest: Reach, example: &Example) -> Result<Document
         }
         (at..at + length).for_each(|place| text.push(text[place - distance]));
         tokens.push(tuple(&[distance, length], Some(next)));
-        steps.push(row![at, Value::symbols(String::from_iter(&text[at..])), distance, length, next]);
+        steps.push(row![at, unit.spell(text[at..].iter().copied()), distance, length, Value::symbols(next)]);
         text.push(next);
     }
     let columns = [
@@ -42,17 +44,20 @@ pub fn lz77(window: Reach, longest: Reach, example: &Example) -> Result<Document
         Name("length", "length"),
         Name("next", "next symbol"),
     ];
-    Ok(document(columns, steps, String::from_iter(text), tokens))
+    Ok(document(example, columns, steps, text, tokens))
 }
 
 pub fn lz78(example: &Example) -> Result<Document> {
+    let unit = example.unit;
+    let typed;
     let pairs = match example.direction(MAX_MESSAGE)? {
-        Direction::Encode(text) => phrases::pairs(&text.chars().collect::<Vec<_>>()),
+        Direction::Encode(text) => phrases::pairs(&unit.split(text)),
         Direction::Decode(coded) => {
-            tuples(coded, "(0,a) (1,b)")?.into_iter().map(|([phrase], next)| Pair { phrase, next }).collect()
+            typed = tuples(coded, unit, "(0,a) (1,b)")?;
+            typed.iter().map(|([phrase], next)| Pair { phrase: *phrase, next: next.as_deref() }).collect()
         }
     };
-    let (mut entries, mut steps, mut tokens, mut length) = (vec![String::new()], Vec::new(), Vec::new(), 0);
+    let (mut entries, mut steps, mut tokens, mut length) = (vec![Vec::new()], Vec::new(), Vec::new(), 0);
     for Pair { phrase, next } in pairs {
         let Some(known) = entries.get(phrase) else {
             refuse!(
@@ -60,16 +65,16 @@ pub fn lz78(example: &Example) -> Result<Document> {
                 entries.len() - 1
             );
         };
-        let entry: String = known.chars().chain(next).collect();
-        length += entry.chars().count();
+        let entry: Vec<&str> = known.iter().copied().chain(next).collect();
+        length += entry.len();
         within_limit(length, MAX_MESSAGE)?;
         tokens.push(tuple(&[phrase], next));
         steps.push(row![
-            Value::symbols(known),
+            unit.spell(known.iter().copied()),
             phrase,
-            next,
+            next.map(Value::symbols),
             next.map(|_| entries.len()),
-            next.map(|_| Value::symbols(&entry))
+            next.map(|_| unit.spell(entry.iter().copied()))
         ]);
         entries.push(entry);
     }
@@ -80,24 +85,34 @@ pub fn lz78(example: &Example) -> Result<Document> {
         Name("entry_code", "new number"),
         Name("entry", "new entry"),
     ];
-    Ok(document(columns, steps, entries.concat(), tokens))
+    Ok(document(example, columns, steps, entries.concat(), tokens))
 }
 
-fn document(columns: [Name; 5], steps: Vec<[Value; 5]>, text: String, tokens: Vec<String>) -> Document {
-    let mut document = Document::default();
+fn document(
+    example: &Example,
+    columns: [Name; 5],
+    steps: Vec<[Value; 5]>,
+    text: Vec<&str>,
+    tokens: Vec<String>,
+) -> Document {
+    let mut document = example.document();
     document.table(Name("steps", "Steps"), columns, steps);
-    document.fact("text", "Message", Value::symbols(text));
+    document.fact("text", "Message", example.unit.spell(text));
     document.fact("output", "Output", tokens.join(" "));
     document
 }
 
-fn tuple(numbers: &[usize], next: Option<char>) -> String {
+fn tuple(numbers: &[usize], next: Option<&str>) -> String {
     let numbers: String = numbers.iter().map(|number| format!("{number},")).collect();
-    format!("({numbers}{})", visible(String::from_iter(next).as_bytes()))
+    format!("({numbers}{})", visible(next.unwrap_or_default().as_bytes()))
 }
 
 /// Reads what [`tuple`] writes, in round or angle brackets, with any spaces and commas between.
-fn tuples<const N: usize>(coded: &str, example: &str) -> Result<Vec<([usize; N], Option<char>)>> {
+fn tuples<const N: usize>(
+    coded: &str,
+    unit: Unit,
+    example: &str,
+) -> Result<Vec<([usize; N], Option<String>)>> {
     let skip = |c: char| c.is_whitespace() || c == ',' || c == ';';
     let first = |text: &str| {
         let close = [('(', ')'), ('<', '>'), ('[', ']')].into_iter().find(|pair| text.starts_with(pair.0))?.1;
@@ -107,11 +122,17 @@ fn tuples<const N: usize>(coded: &str, example: &str) -> Result<Vec<([usize; N],
             (digits, rest) = rest.split_once(',')?;
             *number = digits.trim().parse().ok()?;
         }
-        // The symbol may itself be a bracket.
-        let ends = rest.match_indices(close).take(2).map(|(end, _)| end);
-        let symbol_before =
-            |end: usize| symbol_shown_as(rest[..end].trim()).or_else(|| symbol_shown_as(&rest[..end]));
-        let with_symbol = ends.clone().find_map(|end| Some((Some(symbol_before(end)?), end)));
+        // The symbol may itself be a bracket, and a word may end in one.
+        let mut ends = rest.match_indices(close).map(|(end, _)| end);
+        let with_symbol = match unit {
+            Unit::Characters => ends.take(2).find_map(|end| {
+                let symbol = symbol_shown_as(rest[..end].trim()).or_else(|| symbol_shown_as(&rest[..end]))?;
+                Some((Some(symbol.into()), end))
+            }),
+            Unit::Words => ends
+                .find(|&end| rest[end + 1..].chars().next().is_none_or(|c| skip(c) || text.starts_with(c)))
+                .map(|end| (Some(word_shown_as(rest[..end].trim())).filter(|word| !word.is_empty()), end)),
+        };
         let (next, end) = with_symbol.or_else(|| rest.starts_with(close).then_some((None, 0)))?;
         Some(((numbers, next), text.len() - rest.len() + end + 1))
     };

@@ -1,15 +1,16 @@
 //! The symbols of an example, their probabilities, and its message.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 
 use num_bigint::BigUint;
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
 
+use super::alphabet::{Unit, distinct};
 use super::list::{self, List};
 use super::{Example, MAX_ALPHABET, quoted, refuse};
-use crate::error::Result;
-use crate::report::document::{Document, Value};
+use crate::error::{Error, Result};
+use crate::report::document::{Document, Name, Value, row};
 use crate::theory::entropy;
 
 #[derive(Clone)]
@@ -20,6 +21,7 @@ pub struct Source {
     pub total: BigUint,
     /// Indices of names. Empty if there is no message.
     pub message: Vec<usize>,
+    pub unit: Unit,
 }
 
 pub fn ratio(part: &BigUint, whole: &BigUint) -> f64 {
@@ -28,70 +30,77 @@ pub fn ratio(part: &BigUint, whole: &BigUint) -> f64 {
 
 impl Source {
     /// With no probabilities given, they are the message's own.
-    pub fn of(example: &Example, limit: usize) -> Result<Self> {
-        let text = example.message(limit)?.unwrap_or_default();
-        let mut counts: BTreeMap<char, u32> = BTreeMap::new();
-        text.chars().for_each(|symbol| *counts.entry(symbol).or_default() += 1);
-        let own: Vec<String> = counts.keys().map(char::to_string).collect();
+    pub fn of(example: &Example, limit: usize, document: &mut Document) -> Result<Self> {
+        Self::named(example, limit, document, default_names)
+    }
+
+    /// `names_for` is given the length of a list that has no names, and the symbols of the message.
+    pub fn named(
+        example: &Example,
+        limit: usize,
+        document: &mut Document,
+        names_for: impl FnOnce(usize, Vec<String>) -> Vec<String>,
+    ) -> Result<Self> {
+        let (text, unit) = (example.message(limit)?.unwrap_or_default(), example.unit);
+        let symbols = unit.split(text);
+        let own = distinct(&symbols);
         let (names, weights) = match &example.probs {
             Some(probs) => {
-                let List { names, weights } = list::parse("--probs", probs)?;
-                (names.unwrap_or_else(|| default_names(weights.len(), own)), weights)
+                let List { names, weights, notes, .. } = list::parse("--probs", probs)?;
+                notes.into_iter().for_each(|note| document.note(note));
+                (names.map_or_else(|| names_for(weights.len(), own), |names| as_in(text, names)), weights)
             }
             None if text.is_empty() => refuse!("give --text MESSAGE, --probs LIST, or both"),
-            None => (own, counts.into_values().map(BigUint::from).collect()),
+            None => {
+                let mut counts: HashMap<&str, u32> = HashMap::new();
+                symbols.iter().for_each(|symbol| *counts.entry(symbol).or_default() += 1);
+                let weights = own.iter().map(|name| counts[name.as_str()].into()).collect();
+                (own, weights)
+            }
         };
-        let mut source = Self { names, total: weights.iter().sum(), weights, message: Vec::new() };
-        source.message = source.read(text)?;
-        Ok(source)
+        let message = read(text, &names, unit, "--probs")?;
+        if let Some(&symbol) = message.iter().find(|&&symbol| weights[symbol].is_zero()) {
+            refuse!("the message has {}, whose probability is 0", quoted(&names[symbol]));
+        }
+        Ok(Self { names, total: weights.iter().sum(), weights, message, unit })
     }
 
     /// Like [`of`](Self::of), but without the symbols that never come, which get no codeword.
     pub fn to_be_coded(example: &Example, limit: usize, document: &mut Document) -> Result<Self> {
-        let all = Self::of(example, limit)?;
+        let all = Self::of(example, limit, document)?;
+        let impossible = all.names.iter().zip(&all.weights).filter(|(_, weight)| weight.is_zero());
+        let names: Vec<String> = impossible.map(|(name, _)| quoted(name)).collect();
+        if !names.is_empty() {
+            document.note(format!("symbols of probability 0 are left out: {}.", names.join(", ")));
+        }
+        Ok(all.without_impossible())
+    }
+
+    pub fn without_impossible(&self) -> Self {
         let kept: Vec<usize> =
-            (0..all.names.len()).filter(|&symbol| !all.weights[symbol].is_zero()).collect();
-        if kept.len() < all.names.len() {
-            document.note("symbols of probability 0 are left out.");
+            (0..self.names.len()).filter(|&symbol| !self.weights[symbol].is_zero()).collect();
+        Self {
+            names: kept.iter().map(|&symbol| self.names[symbol].clone()).collect(),
+            weights: kept.iter().map(|&symbol| self.weights[symbol].clone()).collect(),
+            message: self.message.iter().map(|symbol| kept.partition_point(|other| other < symbol)).collect(),
+            total: self.total.clone(),
+            unit: self.unit,
         }
-        Ok(Self {
-            names: kept.iter().map(|&symbol| all.names[symbol].clone()).collect(),
-            weights: kept.iter().map(|&symbol| all.weights[symbol].clone()).collect(),
-            message: all.message.iter().map(|symbol| kept.partition_point(|other| other < symbol)).collect(),
-            total: all.total,
-        })
     }
 
-    /// Takes the longest name each time. Between names of several letters, spaces and commas are skipped.
-    fn read(&self, mut text: &str) -> Result<Vec<usize>> {
-        let numbers: HashMap<&str, usize> = self.names.iter().map(String::as_str).zip(0..).collect();
-        let lengths: BTreeSet<usize> = self.names.iter().map(String::len).collect();
-        let (mut message, has_words) = (Vec::new(), self.has_words());
-        while let Some(first) = text.chars().next() {
-            match lengths.iter().rev().find_map(|&length| numbers.get(text.get(..length)?)) {
-                Some(&symbol) if self.weights[symbol].is_zero() => {
-                    refuse!("the message has {}, whose probability is 0", quoted(&self.names[symbol]))
-                }
-                Some(&symbol) => {
-                    message.push(symbol);
-                    text = &text[self.names[symbol].len()..];
-                }
-                None if has_words && matches!(first, ' ' | ',') => text = &text[1..],
-                None => {
-                    refuse!("the message has {}, which is missing from --probs", quoted(&first.to_string()))
-                }
-            }
-        }
-        Ok(message)
-    }
-
-    fn has_words(&self) -> bool {
-        self.names.iter().any(|name| name.chars().count() > 1)
+    /// Shows the symbols as they were understood, where no other table does.
+    pub fn add_table(&self, name: Name, document: &mut Document) {
+        document.table(
+            name,
+            [Name("symbol", "symbol"), Name("probability", "probability")],
+            (0..self.names.len()).map(|symbol| row![self.name(symbol), self.probability(symbol)]),
+        );
     }
 
     /// The same symbols with the probabilities of another list.
-    pub fn reweighted(&self, actual: &str) -> Result<Self> {
-        let List { names, weights: given } = list::parse("--actual", actual)?;
+    pub fn reweighted(&self, actual: &str, document: &mut Document) -> Result<Self> {
+        let List { names, weights: given, notes, .. } = list::parse("--actual", actual)?;
+        notes.into_iter().for_each(|note| document.note(note));
         if names.is_none() && given.len() != self.names.len() {
             refuse!(
                 "--actual has {} probabilities, and the code has {} symbols",
@@ -108,7 +117,9 @@ impl Source {
                 None => refuse!("--actual has {}, for which the code has no codeword", quoted(name)),
             }
         }
-        Ok(Self { total: weights.iter().sum(), weights, ..self.clone() })
+        let actual = Self { total: weights.iter().sum(), weights, ..self.clone() };
+        actual.add_table(Name("actual", "Probabilities of --actual"), document);
+        Ok(actual)
     }
 
     /// The source of `size` symbols at a time. A short last group is filled with the first symbol.
@@ -121,7 +132,9 @@ impl Source {
         for _ in 1..size {
             names = names
                 .iter()
-                .flat_map(|stem| self.names.iter().map(move |name| format!("{stem}{name}")))
+                .flat_map(|stem| {
+                    self.names.iter().map(move |name| format!("{stem}{}{name}", self.unit.gap()))
+                })
                 .collect();
             weights = weights
                 .iter()
@@ -136,6 +149,7 @@ impl Source {
             weights,
             total: self.total.pow(size as u32),
             message: self.message.chunks(size).map(number).collect(),
+            unit: self.unit,
         })
     }
 
@@ -156,8 +170,54 @@ impl Source {
     }
 
     pub fn spell(&self, symbols: &[usize]) -> Value {
-        Value::symbols(symbols.iter().map(|&symbol| self.names[symbol].as_str()).collect::<String>())
+        self.unit.spell(symbols.iter().map(|&symbol| self.names[symbol].as_str()))
     }
+}
+
+/// The names as a message spells them, where a list calls them `P(a)`, or calls a space `space`.
+pub fn as_in(message: &str, names: Vec<String>) -> Vec<String> {
+    let spelt = |name: &String| {
+        let event = name.strip_prefix(['P', 'p']).and_then(|rest| rest.strip_prefix('(')?.strip_suffix(')'));
+        let space = (name.eq_ignore_ascii_case("space") && message.contains(' ')).then_some(" ");
+        event.or(space).filter(|_| !message.is_empty() && !message.contains(name)).unwrap_or(name).to_string()
+    };
+    let respelt: Vec<String> = names.iter().map(spelt).collect();
+    let are_characters = respelt.iter().all(|name| name.chars().count() == 1);
+    if are_characters && BTreeSet::from_iter(&respelt).len() == names.len() { respelt } else { names }
+}
+
+/// The message as indices of names, which come from `origin`. Among characters it takes the longest name each
+/// time, and skips spaces and commas between names of several letters.
+pub fn read(mut text: &str, names: &[String], unit: Unit, origin: &str) -> Result<Vec<usize>> {
+    let numbers: HashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
+    let missing = |symbol: &str| {
+        let hint =
+            if unit == Unit::Characters && [" ", ","].contains(&symbol) { "; --words skips it" } else { "" };
+        Error::invalid_options(format!(
+            "the message has {}, which is missing from {origin}{hint}",
+            quoted(symbol)
+        ))
+    };
+    if unit == Unit::Words {
+        return unit
+            .split(text)
+            .into_iter()
+            .map(|word| numbers.get(word).copied().ok_or_else(|| missing(word)))
+            .collect();
+    }
+    let lengths: BTreeSet<usize> = names.iter().map(String::len).collect();
+    let (mut message, has_words) = (Vec::new(), names.iter().any(|name| name.chars().count() > 1));
+    while let Some(first) = text.chars().next() {
+        match lengths.iter().rev().find_map(|&length| numbers.get(text.get(..length)?)) {
+            Some(&symbol) => {
+                message.push(symbol);
+                text = &text[names[symbol].len()..];
+            }
+            None if has_words && matches!(first, ' ' | ',') => text = &text[1..],
+            None => return Err(missing(&first.to_string())),
+        }
+    }
+    Ok(message)
 }
 
 /// Letters or digits in order, whichever the message uses; failing that, its own symbols.

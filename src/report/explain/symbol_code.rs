@@ -2,20 +2,19 @@
 
 use num_bigint::BigUint;
 
-use super::codewords::{add_steps, split};
 use super::entropy::add_divergence;
-use super::source::{Source, ratio};
+use super::huffman::{Huffman, Radix, mean_length, units};
+use super::source::Source;
+use super::transcript::{add_steps, split};
 use super::{Example, MAX_MESSAGE, bit_string, digits, refuse};
 use crate::bounded::Bounded;
 use crate::error::Result;
-use crate::report::document::{Document, Name, Value, row};
+use crate::report::document::{Document, Name, row};
 use crate::report::tree::Tree;
-use crate::theory::huffman::HuffmanTree;
 use crate::theory::information::divergence;
 use crate::theory::shannon;
 
 pub type GroupSize = Bounded<1, 14>;
-pub type Radix = Bounded<2, 36>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum SymbolCode {
@@ -26,9 +25,12 @@ pub enum SymbolCode {
 }
 
 pub fn symbol_code(code: SymbolCode, group: GroupSize, example: &Example) -> Result<Document> {
-    let mut document = Document::default();
+    let mut document = example.document();
     let single = Source::to_be_coded(example, MAX_MESSAGE, &mut document)?;
     let source = single.grouped(group.count())?;
+    if group > GroupSize::MIN {
+        single.add_table(Name("source", "Symbols"), &mut document);
+    }
     let radix = if let SymbolCode::Huffman(radix) = code { radix } else { Radix::MIN };
     let huffman = Huffman::new(&source, radix);
     let binary = |construct: fn(&[BigUint]) -> Vec<_>| {
@@ -67,11 +69,7 @@ pub fn symbol_code(code: SymbolCode, group: GroupSize, example: &Example) -> Res
     );
 
     let (size, entropy) = (f64::from(group.get()), single.entropy());
-    let [unit, unit_a_symbol, unit_a_group] = if radix == Radix::MIN {
-        ["bits", "bits a symbol", "bits a group"]
-    } else {
-        ["digits", "digits a symbol", "digits a group"]
-    };
+    let [unit, unit_a_symbol, unit_a_group] = units(radix.get());
     let mean = mean_length(&probabilities, &codewords);
     let variance: f64 =
         probabilities.iter().zip(&codewords).map(|(p, word)| p * (word.len() as f64 - mean).powi(2)).sum();
@@ -96,7 +94,7 @@ pub fn symbol_code(code: SymbolCode, group: GroupSize, example: &Example) -> Res
         unit_a_symbol,
     );
     if let Some(actual) = &example.actual {
-        let actual = single.reweighted(actual)?;
+        let actual = single.reweighted(actual, &mut document)?;
         let cost = mean_length(&actual.grouped(group.count())?.probabilities(), &codewords) / size;
         document.measure("actual_average_length", "Average length for --actual", cost, unit_a_symbol);
         add_divergence(
@@ -120,13 +118,18 @@ pub fn symbol_code(code: SymbolCode, group: GroupSize, example: &Example) -> Res
         document.note("the message ends inside a group, which is filled with the first symbol.");
     }
     if !message.is_empty() {
-        add_steps(&mut document, &message, &source.names, &codewords, unit);
+        add_steps(&mut document, &message, &source.names, &codewords, example.unit, unit);
+        let width = (0..).find(|&width| u64::from(radix.get()).pow(width) >= single.names.len() as u64);
+        let symbols =
+            if example.coded.is_some() { message.len() * group.count() } else { single.message.len() };
+        document.measure(
+            "fixed_length",
+            "At a fixed width",
+            width.map(|width| symbols * width as usize),
+            unit,
+        );
     }
     Ok(document)
-}
-
-fn mean_length(probabilities: &[f64], codewords: &[String]) -> f64 {
-    probabilities.iter().zip(codewords).map(|(p, word)| p * word.len() as f64).sum()
 }
 
 fn tree(source: &Source, codewords: &[String]) -> Tree {
@@ -141,52 +144,4 @@ fn tree(source: &Source, codewords: &[String]) -> Tree {
         node.detail = format!("{:.4}", weights[number]).trim_end_matches('0').trim_end_matches('.').into();
     }
     tree
-}
-
-struct Huffman {
-    tree: HuffmanTree<BigUint>,
-    codewords: Vec<String>,
-}
-
-impl Huffman {
-    /// Of equal symbols the later is merged first. The heaviest node of a merge gets the digit 0.
-    fn new(source: &Source, radix: Radix) -> Self {
-        let mut rising = shannon::falling(&source.weights);
-        rising.reverse();
-        let tree = HuffmanTree::new(source.weights.clone(), &rising, radix.count());
-        let mut codewords = vec![String::new(); tree.weights.len()];
-        for children in tree.merges().rev() {
-            for (&child, digit) in children.iter().rev().zip(('0'..='9').chain('a'..='z')) {
-                codewords[child] = format!("{}{digit}", codewords[tree.parents[child]]);
-            }
-        }
-        codewords.truncate(source.names.len());
-        Self { tree, codewords }
-    }
-
-    fn add_merges(&self, source: &Source, document: &mut Document) {
-        let symbols = source.names.len();
-        let name = |node: usize| {
-            if node < symbols { source.name(node) } else { format!("#{}", node + 1 - symbols).into() }
-        };
-        let weight = |node: usize| ratio(&self.tree.weights[node], &source.total);
-        let merge = |(children, node): (&[usize], usize)| {
-            row![
-                name(node),
-                Value::list(children.iter().copied().map(name)),
-                Value::list(children.iter().copied().map(weight)),
-                weight(node)
-            ]
-        };
-        document.table(
-            Name("merges", "Merges, lightest first"),
-            [
-                Name("node", "node"),
-                Name("children", "joins"),
-                Name("weights", "of weights"),
-                Name("weight", "sum"),
-            ],
-            self.tree.merges().zip(symbols..).map(merge),
-        );
-    }
 }

@@ -21,12 +21,13 @@ const UNITS_A_BIT: f64 = (1u64 << 40) as f64;
 type Word = Vec<usize>;
 
 pub fn tunstall(bits: WordBits, example: &Example) -> Result<Document> {
-    let mut document = Document::default();
+    let mut document = example.document();
     let source = Source::to_be_coded(example, MAX_MESSAGE, &mut document)?;
     let (symbols, room) = (source.names.len(), 1 << bits.get());
     if !(2..=room).contains(&symbols) {
         refuse!("-b {bits} takes from 2 to {room} symbols, and the source has {symbols}");
     }
+    source.add_table(Name("source", "Symbols"), &mut document);
     let probabilities = source.probabilities();
     let probability = |word: &Word| word.iter().map(|&symbol| probabilities[symbol]).product::<f64>();
     let stems = stems(&source, room);
