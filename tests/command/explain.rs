@@ -198,9 +198,13 @@ fn every_code_takes_words() {
         (format!("arithmetic {probs}"), "bits", "--length 6"),
         (format!("adaptive-huffman {alphabet}"), "bits", ""),
         (format!("lzw {alphabet}"), "codes", ""),
+        (format!("mtf {alphabet}"), "codes", ""),
+        (format!("ppm {alphabet}"), "bits", "--length 6"),
         ("code to=0 be=10 'f(x)=11'".into(), "bits", ""),
         ("lz77".into(), "output", ""),
         ("lz78".into(), "output", ""),
+        ("runs".into(), "output", ""),
+        ("bwt".into(), "transform", "--row 3"),
     ] {
         let coded = explain(&format!("{code} --words --text '{text}'"))[key].to_string().replace('"', "");
         assert_eq!(explain(&format!("{code} --words {more} --decode '{coded}'"))["text"], text, "{code}");

@@ -5,6 +5,7 @@ mod batches;
 mod corpus;
 mod damage;
 mod explain;
+mod explain_models;
 mod far;
 mod foreign;
 mod habits;

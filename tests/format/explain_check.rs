@@ -3,7 +3,7 @@
 use bitwring::internal::explain::{self as explaining, *};
 use bitwring::internal::{Algorithm, Bounded};
 
-const EXPLAINED_CODES: u8 = 16;
+const EXPLAINED_CODES: u8 = 22;
 
 /// The first byte picks the code, and the second its options. The rest is the probabilities, the message, the
 /// coded form, the actual probabilities and the alphabet, between NULs.
@@ -51,11 +51,27 @@ pub fn explain(bytes: &[u8]) {
         14 => {
             explaining::codewords(&first, None, &Example { probs: example.actual.clone(), ..example.clone() })
         }
-        _ => explaining::from_lengths(
+        15 => explaining::from_lengths(
             &first,
             radix,
             &Example { probs: example.actual.clone(), ..example.clone() },
         ),
+        16 => explaining::bwt(length.map(|length| length - 1), &example),
+        17 => explaining::mtf(Bounded::new(small).unwrap(), &example),
+        18 => {
+            let (counted, divisor) = (Bounded::new(choice % 3).ok(), Bounded::new(small).ok());
+            explaining::runs(Gaps { counted, divisor, unary, length }, &example)
+        }
+        19 => {
+            let (order, escape) = (Bounded::new(small).unwrap(), Escape::ALL[usize::from(choice % 3)]);
+            let exclusion = if is_set(1) { Exclusion::Off } else { Exclusion::On };
+            explaining::ppm(Ppm { order, escape, exclusion }, length, &example)
+        }
+        20 => {
+            let [by_edge, by_others] = [small, choice & 3].map(|count| Bounded::new(count + 1).unwrap());
+            explaining::dmc(Cloning { by_edge, by_others }, length, &example)
+        }
+        _ => explaining::predict(Predictor::ALL.get(usize::from(choice % 6)).copied(), &first, coded),
     };
     if let Ok(document) = explained {
         for rendering in [document.to_text(), document.trees_to_dot(), document.trees_to_svg()] {

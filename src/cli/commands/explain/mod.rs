@@ -1,6 +1,7 @@
 //! `wring explain`: a subcommand for each code and model, and where its output goes.
 
 mod codes;
+mod models;
 mod options;
 
 use std::ffi::OsString;
@@ -30,7 +31,7 @@ struct Topic {
 }
 
 fn topics() -> impl Iterator<Item = &'static Topic> {
-    codes::CODES.iter()
+    codes::CODES.iter().chain(models::MODELS)
 }
 
 pub fn define(command: Command) -> Command {
