@@ -77,3 +77,31 @@ fn the_chart_escapes_its_title_and_overwrites_nothing() {
     sandbox.run("analyze --svg chart <&").fails(&["already exists"]);
     sandbox.run("analyze -f --svg <& <&").fails(&["same file"]);
 }
+
+#[test]
+fn compressed_files_are_known_for_what_they_are() {
+    let (sandbox, text) = Sandbox::with_prose(20_000);
+    for (options, format) in [("-1", "wr"), ("lzw --format z", "z"), ("--format gz", "gz")] {
+        let packed = sandbox.run(&format!("{options} -c a")).ok();
+        let record = sandbox.feed("analyze --json", &packed).json();
+        assert_eq!(
+            json!([record["format"], record["original_bytes"], record["unpacked_bytes"], record["advice"]]),
+            json!([format, packed.len(), text.len(), []])
+        );
+        assert_eq!(record["unpacked_content"][0]["kind"], "text");
+        assert!(record["content"][0]["kind"].as_str().unwrap().starts_with("compressed: a ."));
+        assert!(record["notes"].to_string().contains("wring -dc | wring analyze"));
+    }
+    let lookalike = sandbox.feed("analyze --json", &[b"\x1F\x8B", &text[..]].concat()).json();
+    assert!(lookalike["notes"].to_string().contains("does not unpack") && lookalike["advice"][2].is_object());
+}
+
+#[test]
+fn the_advice_does_not_rest_on_timings() {
+    // Bytes without memory: many methods come close to the best, and some are about equally fast.
+    let bytes: Vec<u8> = Noise::new(1).bytes(30_000).iter().map(|byte| byte.leading_zeros() as u8).collect();
+    let advice = || Sandbox::new().feed("analyze --json", &bytes).json()["advice"].clone();
+    let first = advice();
+    assert_eq!([&first[0]["command"], &first[1]["command"]], ["wring huffman"; 2]);
+    assert_eq!(advice(), first);
+}

@@ -1,7 +1,9 @@
 //! `wring analyze`: how small input could get, and with what.
 
+mod advice;
 mod chart;
 mod content;
+mod packing;
 mod sampling;
 mod statistics;
 mod summary;
@@ -10,6 +12,7 @@ mod trials;
 use std::io::{Read, Seek};
 
 use self::content::Contents;
+use self::packing::Packing;
 use self::sampling::{STRETCH, Sample};
 use self::statistics::Statistics;
 use self::trials::{Outcome, Trials};
@@ -31,6 +34,7 @@ pub struct Analysis {
     length: u64,
     statistics: Statistics,
     contents: Contents,
+    packing: Option<Packing>,
     /// How many bytes the sizes come from.
     compressed_length: u64,
     /// How many bytes the speeds come from.
@@ -40,6 +44,7 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn of(source: &mut Source<impl Read + Seek>, coverage: Coverage) -> Result<Self> {
+        let packing = Packing::of(source)?;
         let (mut statistics, mut contents, mut trials) =
             (Statistics::default(), Contents::default(), Trials::default());
         let (length, timed) = match coverage {
@@ -75,6 +80,14 @@ impl Analysis {
         };
         let compressed_length = trials.original_bytes;
         let outcomes = if length == 0 { Vec::new() } else { trials.finish(length, &timed)? };
-        Ok(Self { length, statistics, contents, compressed_length, timed_length: timed.len(), outcomes })
+        Ok(Self {
+            length,
+            statistics,
+            contents,
+            packing,
+            compressed_length,
+            timed_length: timed.len(),
+            outcomes,
+        })
     }
 }

@@ -1,9 +1,10 @@
-//! An analysis as a document, with advice.
+//! An analysis as a document.
 
 use std::cmp::Reverse;
 use std::ffi::OsStr;
 
 use super::Analysis;
+use super::packing::Packing;
 use super::trials::Outcome;
 use crate::report::document::{Document, Name, Value, row};
 use crate::report::escape::Escaped;
@@ -20,16 +21,18 @@ impl Analysis {
         document.fact("file", "", Escaped::new(file).for_json());
         document.fact("status", "", "ok");
         document.measure("original_bytes", "Size", self.length, "bytes");
+        self.add_packing(&mut document);
         self.add_statistics(&mut document);
-        document.table(
-            Name("content", "Content"),
-            [Name("share", ""), Name("percent", "%"), Name("kind", "kind")],
-            self.contents
-                .shares()
-                .into_iter()
-                .take(KINDS)
-                .map(|(kind, share)| row![share, Value::Real(100.0 * share, 1), kind]),
-        );
+        let packed = self.sound_packing().map(Packing::kind);
+        let shares = packed.as_deref().map_or_else(|| self.contents.shares(), |kind| vec![(kind, 1.0)]);
+        add_shares(&mut document, Name("content", "Content"), shares);
+        if let Some(packing) = self.sound_packing() {
+            add_shares(
+                &mut document,
+                Name("unpacked_content", "Inside, at the start"),
+                packing.contents.shares(),
+            );
+        }
         self.add_fields(&mut document);
         self.add_outcomes(&mut document);
         self.add_advice(&mut document, file);
@@ -64,6 +67,23 @@ impl Analysis {
                     row![field.values, field.bytes, field.kind.as_str(), name]
                 }),
             );
+        }
+    }
+
+    /// Two bytes can look like the start of a compressed file by chance.
+    pub(super) fn sound_packing(&self) -> Option<&Packing> {
+        self.packing.as_ref().filter(|packing| packing.flaw.is_none())
+    }
+
+    fn add_packing(&self, document: &mut Document) {
+        let Some(packing) = &self.packing else { return };
+        document.fact("format", "Format", packing.format.name());
+        document.measure("unpacked_bytes", "Unpacked", packing.unpacked_bytes, "bytes");
+        if let Some(flaw) = &packing.flaw {
+            document.note(format!(
+                "this starts like a {} file, but does not unpack: {flaw}.",
+                packing.format.suffix()
+            ));
         }
     }
 
@@ -166,50 +186,12 @@ impl Analysis {
             document.note(format!("speeds are for one thread on the first {} bytes.", self.timed_length));
         }
     }
-
-    fn add_advice(&self, document: &mut Document, file: &OsStr) {
-        let saving = |outcome: &Outcome| self.length.saturating_sub(outcome.bytes);
-        let speed = |outcome: &Outcome| outcome.speeds.compress_mb_s();
-        let smallest = self
-            .outcomes
-            .iter()
-            .min_by_key(|outcome| outcome.bytes)
-            .filter(|&outcome| saving(outcome) > self.length / 200);
-        let mut advice = Vec::new();
-        if let Some(smallest) = smallest {
-            let fastest_saving = |percent: u64| {
-                let enough =
-                    self.outcomes.iter().filter(|outcome| saving(outcome) > saving(smallest) * percent / 100);
-                enough.max_by(|a, b| speed(a).total_cmp(&speed(b))).unwrap_or(smallest)
-            };
-            for (goal, outcome) in
-                [("speed", fastest_saving(50)), ("balance", fastest_saving(85)), ("size", smallest)]
-            {
-                let percent = Value::Real(100.0 * outcome.bytes as f64 / self.length as f64, 1);
-                advice.push(row![goal, percent, format!("wring {}{}", outcome.options, operand(file))]);
-            }
-        } else {
-            document.note("compression saves next to nothing here; leave it as it is.");
-        }
-        document.table(
-            Name("advice", "Commands"),
-            [Name("goal", "for"), Name("percent", "size %"), Name("command", "run")],
-            advice,
-        );
-    }
 }
 
-/// A space, then the name as a shell takes it; nothing for standard input.
-fn operand(file: &OsStr) -> String {
-    let bytes = file.as_encoded_bytes();
-    let shown = format!("{}{}", if bytes.starts_with(b"-") { "./" } else { "" }, Escaped::new(file));
-    if file == "-" {
-        String::new()
-    } else if bytes.iter().all(|byte| byte.is_ascii_alphanumeric() || b"._-/+,".contains(byte)) {
-        format!(" {shown}")
-    } else if !shown.contains('\\') {
-        format!(" '{}'", shown.replace('\'', r"'\''"))
-    } else {
-        format!(" $'{}{}'", if bytes.starts_with(b"-") { "./" } else { "" }, bytes.escape_ascii())
-    }
+fn add_shares(document: &mut Document, name: Name, shares: Vec<(&str, f64)>) {
+    document.table(
+        name,
+        [Name("share", ""), Name("percent", "%"), Name("kind", "kind")],
+        shares.into_iter().take(KINDS).map(|(kind, share)| row![share, Value::Real(100.0 * share, 1), kind]),
+    );
 }
