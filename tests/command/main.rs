@@ -13,6 +13,7 @@ mod habits;
 mod handicap;
 mod live;
 mod manual;
+mod name_lists;
 mod options;
 #[cfg(target_os = "linux")]
 mod privacy;
