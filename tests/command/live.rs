@@ -5,7 +5,7 @@ use std::process::{Child, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use crate::sandbox::{Outcome, Sandbox, prose};
+use crate::sandbox::{Outcome, Sandbox, prose, wait_until};
 
 /// The limit only keeps a broken program from hanging the tests.
 fn expect_output(child: &mut Child, expected: &[u8]) {
@@ -47,6 +47,18 @@ fn a_live_log_comes_through_before_its_frame_ends() {
         assert!(Outcome::awaited(child).ok().is_empty());
         assert!(sandbox.run("-dc --flush-timeout 20 log.wr").ok() == lines.concat());
     }
+}
+
+#[test]
+fn a_live_log_in_a_named_file_can_be_read_at_once_and_outlasts_its_writer() {
+    let sandbox = Sandbox::new();
+    sandbox.write("log.wr", "old");
+    sandbox.feed("--flush-timeout 20 -o log.wr", b"").fails(&["already exists"]);
+    let mut child = sandbox.command("--flush-timeout 20 -f -o log.wr").stdin(Stdio::piped()).spawn().unwrap();
+    child.stdin.as_mut().unwrap().write_all(b"one\n").unwrap();
+    wait_until(|| sandbox.run("-dc log.wr").stdout == b"one\n");
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!(sandbox.run("-dc log.wr").fails(&["truncated"]), b"one\n");
 }
 
 #[test]

@@ -67,6 +67,11 @@ impl<'a> Input<'a> {
         Self { lull_timer: timeout.filter(|_| !self.metadata.is_file()).map(LullTimer::new), ..self }
     }
 
+    /// Whether what arrives is to be passed on before the end.
+    pub fn is_live(&self) -> bool {
+        self.lull_timer.is_some()
+    }
+
     pub fn bytes_read(&self) -> u64 {
         self.bytes_read.load(Relaxed)
     }

@@ -60,6 +60,9 @@ impl Output {
             Err(error) if error.kind() == ErrorKind::NotFound => {}
             Err(error) => return Err(error).context("cannot create"),
         }
+        if input.is_some_and(Input::is_live) {
+            return Self::in_place(create_in_view(target, caution)?, input);
+        }
         let (file, draft) = Draft::create(target, caution)?;
         Ok(Self { file, draft: Some(draft), holes: None, written: 0 })
     }
@@ -102,6 +105,15 @@ pub fn save(bytes: &[u8], target: &Path, input: Option<&Input>, caution: Caution
         output.finish(None, Durability::Cached)
     };
     save().with_context(|| Escaped::new(target).to_string())
+}
+
+/// A live log must be readable while it grows, and must outlast its writer, so it has its name from the start.
+fn create_in_view(target: &Path, caution: Caution) -> Result<File> {
+    if caution == Caution::Forced {
+        // Whatever keeps the old file there shows in the next step.
+        drop(fs::remove_file(target));
+    }
+    File::create_new(target).context("cannot create")
 }
 
 /// Opens an existing target that is to be written in place. Returns none for one that can be replaced.
