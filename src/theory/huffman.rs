@@ -52,7 +52,8 @@ impl<W: Clone + Ord + for<'a> Add<&'a W, Output = W>> HuffmanTree<W> {
     }
 
     /// The depth of every node.
-    pub fn depths(&self) -> Vec<u32> {
+    #[cfg(test)]
+    fn depths(&self) -> Vec<u32> {
         let mut depths = vec![0; self.weights.len()];
         for (node, &parent) in self.parents.iter().enumerate().rev() {
             depths[node] = depths[parent] + 1;
@@ -75,52 +76,85 @@ pub fn huffman_lengths(counts: &[u32]) -> Vec<u8> {
 /// The lengths of an optimal code among those with no codeword longer than `limit`, which must leave
 /// room for every symbol that occurs.
 pub fn limited_lengths(counts: &[u32], limit: u8) -> Vec<u8> {
-    let present = counts.iter().zip(0u64..).filter(|(count, _)| **count > 0);
-    let mut keys: Vec<u64> = present.map(|(&count, symbol)| u64::from(count) << 32 | symbol).collect();
-    keys.sort_unstable();
-    let rising: Vec<u64> = keys.iter().map(|key| key >> 32).collect();
-    let order: Vec<usize> = (0..rising.len()).collect();
-    let mut depths = HuffmanTree::new(rising.clone(), &order, 2).depths();
-    if depths.first().is_some_and(|&deepest| deepest > u32::from(limit)) {
-        depths = package_merge(&rising, usize::from(limit));
+    let (mut keys, mut symbols) = (vec![0; counts.len()], 0);
+    for (&count, symbol) in counts.iter().zip(0u64..) {
+        keys[symbols] = u64::from(count) << 32 | symbol;
+        symbols += usize::from(count > 0);
     }
+    keys.truncate(symbols);
+    keys.sort_unstable();
     let mut lengths = vec![0; counts.len()];
-    for (&key, depth) in keys.iter().zip(depths) {
-        lengths[key as u32 as usize] = depth as u8;
+    if symbols < 2 {
+        return lengths;
+    }
+    let weights = keys.iter().map(|key| key >> 32);
+    let mut reaching = leaves_by_depth(weights.clone());
+    if reaching.len() > usize::from(limit) {
+        reaching = package_merge(weights, limit.into());
+    }
+    let mut done = 0;
+    for (depth, &end) in reaching.iter().enumerate().rev() {
+        keys[done..end].iter().for_each(|&key| lengths[key as u32 as usize] = depth as u8 + 1);
+        done = end;
     }
     lengths
 }
 
-/// Larmore and Hirschberg's algorithm: each level lists the symbols merged with pairs from the level
-/// below, and a symbol's length is the number of levels at which it is among the items chosen.
-fn package_merge(rising: &[u64], limit: usize) -> Vec<u32> {
-    let symbols = rising.len();
-    let wanted = 2 * symbols - 2;
-    let leaves = [rising, &[u64::MAX]].concat();
-    let mut symbols_among_first = vec![0u32; limit * (wanted + 1)];
-    let mut items: Vec<u64> = Vec::with_capacity(wanted);
-    let mut packages = Vec::with_capacity(symbols);
-    for level in symbols_among_first.chunks_exact_mut(wanted + 1) {
-        packages.clear();
-        packages.extend(items.chunks_exact(2).map(|pair| pair[0] + pair[1]));
-        items.resize(wanted.min(symbols + packages.len()), 0);
-        packages.push(u64::MAX);
-        let mut leaf = 0;
-        for (index, (item, among)) in items.iter_mut().zip(&mut level[1..]).enumerate() {
-            let (symbol, package) = (leaves[leaf], packages[index - leaf]);
-            *item = symbol.min(package);
-            leaf += usize::from(symbol <= package);
-            *among = leaf as u32;
+/// For each depth from one down, how many leaves of the Huffman tree lie at least that deep.
+///
+/// This is [`HuffmanTree`] for two digits, without its branches: of two sorted queues `a` and `b`, the two
+/// least are the lesser of `a[0]` and `b[1]`, and the lesser of `a[1]` and `b[0]`.
+fn leaves_by_depth(rising: impl Iterator<Item = u64>) -> Vec<usize> {
+    let leaves: Vec<u64> = rising.chain([u64::MAX; 2]).collect();
+    let merges = leaves.len() - 3;
+    let (mut merged, mut leaves_in_first) = (vec![u64::MAX; merges + 2], vec![0; merges + 1]);
+    let (mut leaf, mut node) = (0, 0);
+    for merge in 0..merges {
+        let (a, b) = (&leaves[leaf..leaf + 2], &merged[node..node + 2]);
+        leaf += usize::from(a[0] <= b[1]) + usize::from(a[1] <= b[0]);
+        merged[merge] = a[0].min(b[1]) + a[1].min(b[0]);
+        (leaves_in_first[merge + 1], node) = (leaf, 2 * (merge + 1) - leaf);
+    }
+    walk_down(merges, |_, pairs| leaves_in_first[pairs])
+}
+
+/// The same for the best code within `limit`, by Larmore and Hirschberg's algorithm: each depth lists the leaves
+/// merged with pairs from the depth below, and a leaf reaches every depth at which it is among the items chosen.
+///
+/// Only `2^depth - 2` nodes fit above a depth, so all but about that many of its items are sure to be chosen. Each
+/// list is therefore made from its heavy end, a pair at a time, and only that far.
+fn package_merge(rising: impl Iterator<Item = u64>, limit: usize) -> Vec<usize> {
+    // Both queues start with two zeros, so the last two of the first `n` items are at `n` and `n + 1`.
+    let leaves: Vec<u64> = [0; 2].into_iter().chain(rising).collect();
+    let symbols = leaves.len() - 2;
+    let mut leaves_in_first = vec![0u32; limit * symbols];
+    let (mut below, mut made, mut pairs) = (vec![0; symbols + 2], vec![0; symbols + 2], 0);
+    for (depth, leaves_in_first) in leaves_in_first.chunks_exact_mut(symbols).enumerate().rev() {
+        let (mut leaf, items) = (symbols, symbols + pairs);
+        leaf -= usize::from(items % 2 == 1 && leaves[leaf + 1] > below[pairs + 1]);
+        pairs = items / 2;
+        leaves_in_first[pairs] = leaf as u32;
+        let surely_chosen = symbols.saturating_sub(1 << depth.min(30));
+        for pair in (surely_chosen..pairs).rev() {
+            let (a, b) = (&leaves[leaf..leaf + 2], &below[2 * (pair + 1) - leaf..][..2]);
+            leaf -= usize::from(a[1] > b[0]) + usize::from(a[0] > b[1]);
+            made[pair + 2] = a[1].max(b[0]) + a[0].max(b[1]);
+            leaves_in_first[pair] = leaf as u32;
         }
+        std::mem::swap(&mut below, &mut made);
     }
-    let mut depths = vec![0; symbols];
-    let mut chosen = wanted;
-    for level in symbols_among_first.chunks_exact(wanted + 1).rev() {
-        let leaves = level[chosen] as usize;
-        depths[..leaves].iter_mut().for_each(|depth| *depth += 1);
-        chosen = 2 * (chosen - leaves);
+    walk_down(symbols - 1, |depth, pairs| leaves_in_first[depth * symbols + pairs] as usize)
+}
+
+/// What is not a leaf among the `pairs` at or below one depth is a pair of the next.
+fn walk_down(mut pairs: usize, leaves_among: impl Fn(usize, usize) -> usize) -> Vec<usize> {
+    let mut reaching = Vec::with_capacity(32);
+    while pairs > 0 {
+        let leaves = leaves_among(reaching.len(), pairs);
+        reaching.push(leaves);
+        pairs = 2 * pairs - leaves;
     }
-    depths
+    reaching
 }
 
 #[cfg(test)]
@@ -158,6 +192,17 @@ mod tests {
             let found = cost(&counts, &lengths);
             counts.sort_by(|a, b| b.cmp(a));
             prop_assert_eq!(Some(found), least_cost(&counts, 1, limit, 1 << limit));
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn lengths_are_the_depths_of_the_tree(mut counts in prop::collection::vec(1..40u32, 2..300)) {
+            counts.sort_unstable();
+            let depths = HuffmanTree::new(counts.clone(), &Vec::from_iter(0..counts.len()), 2).depths();
+            prop_assert!(huffman_lengths(&counts).into_iter().map(u32::from).eq(depths[..counts.len()].to_vec()));
         }
     }
 
