@@ -5,7 +5,7 @@
 
 mod nibble;
 
-use self::nibble::Distribution;
+use self::nibble::{Distribution, Distributions, room_for};
 use crate::bits::bytes::{ByteReader, write_section};
 use crate::codec::arithmetic::{RangeDecoder, RangeEncoder};
 use crate::error::Decoded;
@@ -18,52 +18,58 @@ const CHECK_INTERVAL: usize = 4096;
 /// The tables for a context: one for the high half, and one for the low half after each high one.
 const TABLES_PER_CONTEXT: usize = 17;
 
-struct Predictor<const ORDER: usize> {
-    tables: Vec<Distribution>,
-    history: u32,
+struct Predictor<'a, const ORDER: usize> {
+    tables: Distributions<'a>,
+    history: usize,
     /// For order 2, whose tables are shared out by a hash: how many bits of it are dropped.
     hash_shift: u32,
 }
 
-impl<const ORDER: usize> Predictor<ORDER> {
+#[inline(always)]
+fn table_count<const ORDER: usize>(length: usize) -> usize {
+    if ORDER < 2 {
+        TABLES_PER_CONTEXT << (8 * ORDER)
+    } else {
+        1 << (2 * length).clamp(1 << 8, 1 << 17).ilog2()
+    }
+}
+
+impl<'a, const ORDER: usize> Predictor<'a, ORDER> {
     #[inline(always)]
-    fn new(length: usize) -> Self {
-        let hash_bits = (2 * length).clamp(1 << 8, 1 << 17).ilog2();
-        let tables = if ORDER < 2 { TABLES_PER_CONTEXT << (8 * ORDER) } else { 1 << hash_bits };
-        Self { tables: vec![Distribution::UNIFORM; tables], history: 0, hash_shift: 32 - hash_bits }
+    fn new(room: &'a mut [i16], length: usize) -> Self {
+        let count = table_count::<ORDER>(length);
+        Self { tables: Distributions::uniform(room, count), history: 0, hash_shift: 32 - count.ilog2() }
     }
 
-    /// `step` is zero for the high half, and one more than the high half for the low one.
+    /// `step` is zero for the high half, and one more than the high half for the low one. The hash never gives
+    /// both halves one table, so the first may learn before the second is read.
     #[inline(always)]
-    fn table(&mut self, step: u8) -> &mut Distribution {
-        let index = (self.history & ((1 << (8 * ORDER)) - 1)) * TABLES_PER_CONTEXT as u32 + u32::from(step);
-        &mut self.tables
-            [(if ORDER < 2 { index } else { index.wrapping_mul(0x9E37_79B1) >> self.hash_shift }) as usize]
+    fn table(&mut self, step: usize) -> Distribution<'_> {
+        let index = (self.history & ((1 << (8 * ORDER)) - 1)) * TABLES_PER_CONTEXT + step;
+        self.tables.get(if ORDER < 2 {
+            index
+        } else {
+            ((index as u32).wrapping_mul(0x9E37_79B1) >> self.hash_shift) as usize
+        })
     }
 
     #[inline(always)]
-    fn encode(&mut self, byte: u8, encoder: &mut RangeEncoder) {
+    fn encode(&mut self, byte: usize, encoder: &mut RangeEncoder) {
         self.table(0).encode(byte >> 4, encoder);
         self.table(1 + (byte >> 4)).encode(byte & 15, encoder);
-        self.learn(byte);
+        self.history = self.history << 8 | byte;
     }
 
     #[inline(always)]
-    fn decode_high(&mut self, decoder: &mut RangeDecoder) -> u8 {
+    fn decode_high(&mut self, decoder: &mut RangeDecoder) -> usize {
         self.table(0).decode(decoder)
     }
 
     #[inline(always)]
-    fn decode_rest(&mut self, high: u8, decoder: &mut RangeDecoder) -> u8 {
-        high << 4 | self.table(1 + high).decode(decoder)
-    }
-
-    /// Comes after both halves, so that no load of the other part has to wait for these stores.
-    #[inline(always)]
-    fn learn(&mut self, byte: u8) {
-        self.table(0).learn(byte >> 4);
-        self.table(1 + (byte >> 4)).learn(byte & 15);
-        self.history = self.history << 8 | u32::from(byte);
+    fn decode_rest(&mut self, high: usize, decoder: &mut RangeDecoder) -> u8 {
+        let byte = high << 4 | self.table(1 + high).decode(decoder);
+        self.history = self.history << 8 | byte;
+        byte as u8
     }
 }
 
@@ -86,10 +92,11 @@ fn encode_part<const ORDER: usize>(bytes: &[u8], out: &mut Vec<u8>) {
     accelerated(
         #[inline(always)]
         || {
+            let mut room = room_for(table_count::<ORDER>(bytes.len()));
             let (mut predictor, mut encoder) =
-                (Predictor::<ORDER>::new(bytes.len()), RangeEncoder::default());
+                (Predictor::<ORDER>::new(&mut room, bytes.len()), RangeEncoder::default());
             for &byte in bytes {
-                predictor.encode(byte, &mut encoder);
+                predictor.encode(byte.into(), &mut encoder);
             }
             encoder.finish(out);
         },
@@ -98,37 +105,38 @@ fn encode_part<const ORDER: usize>(bytes: &[u8], out: &mut Vec<u8>) {
 
 pub fn decode<const ORDER: usize>(coded: &[u8], bytes: &mut [u8]) -> Decoded {
     let Some(length) = part_length(bytes.len()) else {
-        return decode_part(Predictor::<ORDER>::new(bytes.len()), RangeDecoder::new(coded), bytes);
+        let mut room = room_for(table_count::<ORDER>(bytes.len()));
+        return decode_part(Predictor::<ORDER>::new(&mut room, bytes.len()), RangeDecoder::new(coded), bytes);
     };
     let mut reader = ByteReader::new(coded);
     let coded: [_; PARTS] = [reader.section()?, reader.section()?, reader.section()?, reader.rest()];
     let (parts, rest) = bytes.split_at_mut(PARTS * length);
-    let predictors = [length, length, length, length + rest.len()].map(Predictor::<ORDER>::new);
-    let decoders = coded.map(RangeDecoder::new);
+    // Parts are long enough for the most tables, so the last needs no more than the others.
+    let mut rooms = [(); PARTS].map(|()| room_for(table_count::<ORDER>(length)));
+    let (rooms, decoders) = (rooms.each_mut(), coded.map(RangeDecoder::new));
     let (predictor, decoder) = accelerated(
         #[inline(always)]
         move || {
-            let ([mut a, mut b, mut c, mut d], [mut from_a, mut from_b, mut from_c, mut from_d]) =
-                (predictors, decoders);
+            let ([a, b, c, d], [mut from_a, mut from_b, mut from_c, mut from_d]) = (rooms, decoders);
+            let (mut a, mut b) = (Predictor::<ORDER>::new(a, length), Predictor::<ORDER>::new(b, length));
+            let (mut c, mut d) = (Predictor::<ORDER>::new(c, length), Predictor::<ORDER>::new(d, length));
+            let mut found = [[0; CHECK_INTERVAL]; PARTS];
             for start in (0..length).step_by(CHECK_INTERVAL) {
-                for at in start..length.min(start + CHECK_INTERVAL) {
+                let count = CHECK_INTERVAL.min(length - start);
+                for at in 0..count {
                     let highs = [
                         a.decode_high(&mut from_a),
                         b.decode_high(&mut from_b),
                         c.decode_high(&mut from_c),
                         d.decode_high(&mut from_d),
                     ];
-                    let bytes = [
-                        a.decode_rest(highs[0], &mut from_a),
-                        b.decode_rest(highs[1], &mut from_b),
-                        c.decode_rest(highs[2], &mut from_c),
-                        d.decode_rest(highs[3], &mut from_d),
-                    ];
-                    a.learn(bytes[0]);
-                    b.learn(bytes[1]);
-                    c.learn(bytes[2]);
-                    d.learn(bytes[3]);
-                    (0..PARTS).for_each(|part| parts[part * length + at] = bytes[part]);
+                    found[0][at] = a.decode_rest(highs[0], &mut from_a);
+                    found[1][at] = b.decode_rest(highs[1], &mut from_b);
+                    found[2][at] = c.decode_rest(highs[2], &mut from_c);
+                    found[3][at] = d.decode_rest(highs[3], &mut from_d);
+                }
+                for (part, found) in parts.chunks_mut(length).zip(&found) {
+                    part[start..][..count].copy_from_slice(&found[..count]);
                 }
                 from_a.check().and(from_b.check()).and(from_c.check()).and(from_d.check())?;
             }
@@ -150,7 +158,6 @@ fn decode_part<const ORDER: usize>(
                 for byte in stretch {
                     let high = predictor.decode_high(&mut decoder);
                     *byte = predictor.decode_rest(high, &mut decoder);
-                    predictor.learn(*byte);
                 }
                 decoder.check()?;
             }
