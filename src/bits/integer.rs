@@ -1,6 +1,6 @@
 //! Codes for whole numbers: truncated binary, Elias gamma and delta, and the folding of signs.
 
-use super::{BitReader, BitWriter, Unary, bit_length, low_bits};
+use super::{BitReader, BitWriter, MAX_FIELD_BITS, Unary, bit_length, low_bits, top_bits};
 use crate::error::{Decoded, require};
 
 /// Gamma and delta codes hold numbers of at most this many bits.
@@ -39,8 +39,7 @@ impl BitWriter<'_> {
     #[inline(always)]
     pub fn write_gamma(&mut self, value: u64) {
         let tail = value.ilog2();
-        self.write_unary(Unary::Ones, u64::from(tail));
-        self.write(value & low_bits(tail), tail);
+        self.write_unary_and_field(tail, value & low_bits(tail), tail);
     }
 
     /// Writes `value`, at least 1: its length in the gamma code, then the bits after its leading one.
@@ -54,15 +53,29 @@ impl BitWriter<'_> {
     /// Writes the Rice code of a small signed number, as used for differences within a table.
     #[inline(always)]
     pub fn write_difference(&mut self, difference: i32, low: u32) {
-        let folded = u64::from(fold_sign(difference));
-        self.write_unary(Unary::Ones, folded >> low);
-        self.write(folded & low_bits(low), low);
+        let folded = fold_sign(difference);
+        self.write_unary_and_field(folded >> low, u64::from(folded) & low_bits(low), low);
+    }
+
+    #[inline(always)]
+    fn write_unary_and_field(&mut self, ones: u32, field: u64, width: u32) {
+        if ones + width < MAX_FIELD_BITS {
+            return self.write(low_bits(ones) << (width + 1) | field, ones + width + 1);
+        }
+        self.write_unary(Unary::Ones, ones.into());
+        self.write(field, width);
     }
 }
 
 impl BitReader<'_> {
     #[inline(always)]
     pub fn read_gamma(&mut self) -> Decoded<u64> {
+        let word = self.peek();
+        let tail = word.leading_ones();
+        if 2 * tail < MAX_FIELD_BITS {
+            self.skip(2 * tail + 1);
+            return Ok(1 << tail | top_bits(word << tail, tail + 1));
+        }
         let tail = self.read_unary(Unary::Ones)?;
         self.read_after_leading_one(tail)
     }
@@ -75,6 +88,12 @@ impl BitReader<'_> {
 
     #[inline(always)]
     pub fn read_difference(&mut self, low: u32) -> Decoded<i32> {
+        let word = self.peek();
+        let high = word.leading_ones();
+        if high + low < MAX_FIELD_BITS {
+            self.skip(high + 1 + low);
+            return Ok(unfold_sign(high << low | top_bits(word << high, low + 1) as u32));
+        }
         let high = self.read_unary(Unary::Ones)?;
         require(high < 256, "a difference is too large")?;
         Ok(unfold_sign((high << low | self.read(low)) as u32))

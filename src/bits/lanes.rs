@@ -19,6 +19,25 @@ pub const GROUP: usize = 8;
 const USED_BITS: u32 = 3;
 const STATE_BYTES: usize = WINDOW_BYTES + LANES * USED_BITS as usize / 8;
 
+/// For each count of spent bits: the whole bytes among them, what shifts those out, and the room that leaves.
+/// Looking these up takes fewer instructions than working them out, and any byte is in bounds.
+struct Refills {
+    bytes: [usize; 256],
+    factors: [u64; 256],
+    masks: [u64; 256],
+}
+
+static REFILLS: Refills = {
+    let (mut all, mut spent) = (Refills { bytes: [0; _], factors: [0; _], masks: [0; _] }, 0);
+    while spent < 64 {
+        all.bytes[spent] = spent / 8;
+        all.masks[spent] = low_bits(spent as u32 & 56);
+        all.factors[spent] = all.masks[spent] + 1;
+        spent += 1;
+    }
+    all
+};
+
 pub struct Lanes {
     pub windows: [u64; LANES],
     /// Each below eight.
@@ -94,18 +113,12 @@ impl<'a> LaneReader<'a> {
         Ok(Self { lanes, bytes, unread })
     }
 
-    /// Reads a round, a group of lanes at a time. `take(first, bits)` gets the next bits of each lane
+    /// Reads a round, a group of lanes at a time from the last. `take(first, bits)` gets the next bits of each lane
     /// from `first` on at the top of a word, and shifts out what it takes, which is at most 55.
     #[inline(always)]
     pub fn read_round(&mut self, mut take: impl FnMut(usize, &mut [u64; GROUP])) -> Decoded {
-        let (start, mut unread) = (self.bytes.as_ptr(), self.unread);
-        let groups = self
-            .lanes
-            .windows
-            .as_chunks_mut::<GROUP>()
-            .0
-            .iter_mut()
-            .zip(self.lanes.used.as_chunks_mut::<GROUP>().0);
+        let Lanes { windows, used } = &mut self.lanes;
+        let groups = windows.as_chunks::<GROUP>().0.iter().zip(used.as_chunks_mut::<GROUP>().0);
         for (group, (windows, used)) in groups.enumerate().rev() {
             // A window's last bit is never reached, so a one in its place counts the shifts.
             let mut bits = [0; GROUP];
@@ -113,15 +126,24 @@ impl<'a> LaneReader<'a> {
                 bits[lane] = scalar(windows[lane] | 1) << (used[lane] & 63);
             }
             take(group * GROUP, &mut bits);
-            for lane in (0..GROUP).rev() {
-                let spent = scalar(bits[lane].trailing_zeros().into()) as u32;
-                unread = unread.checked_sub(spent as usize / 8).ok_or(Corrupt::ENDS_EARLY)?;
-                // SAFETY: `unread` only falls, and a whole state followed it at the start.
-                let word = u64::from_le_bytes(unsafe { start.add(unread).cast::<[u8; 8]>().read() });
-                windows[lane] = windows[lane] << (spent & 56) | word & low_bits(spent & 56);
-                used[lane] = spent as u8 & 7;
+            for lane in 0..GROUP {
+                used[lane] = scalar(bits[lane].trailing_zeros().into()) as u8;
             }
         }
+        let (start, mut unread) = (self.bytes.as_ptr(), self.unread);
+        for (windows, used) in
+            windows.as_chunks_mut::<GROUP>().0.iter_mut().zip(used.as_chunks::<GROUP>().0).rev()
+        {
+            for lane in (0..GROUP).rev() {
+                let spent = usize::from(used[lane]);
+                unread = unread.checked_sub(REFILLS.bytes[spent]).ok_or(Corrupt::ENDS_EARLY)?;
+                // SAFETY: `unread` only falls, and a whole state followed it at the start.
+                let word = u64::from_le_bytes(unsafe { start.add(unread).cast::<[u8; 8]>().read() });
+                windows[lane] =
+                    windows[lane].wrapping_mul(REFILLS.factors[spent]) | word & REFILLS.masks[spent];
+            }
+        }
+        used.iter_mut().for_each(|used| *used %= 8);
         self.unread = unread;
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Probabilities in 4096ths, as stored by the arithmetic and Tunstall coders.
 
-use super::alphabet;
+use super::alphabet::Alphabet;
 use crate::bits::{BitReader, BitWriter, bit_length, low_bits};
 use crate::error::{Decoded, require};
 use crate::theory::histogram::Histogram;
@@ -48,9 +48,11 @@ impl Frequencies {
     }
 
     pub fn write(&self, writer: &mut BitWriter) {
-        alphabet::write(writer, |symbol| self.0[usize::from(symbol)] > 0);
+        let present = self.0.map(|frequency| u8::from(frequency > 0));
+        Alphabet::write(&present, writer);
         let mut previous = 1;
-        for frequency in self.0.into_iter().filter(|&frequency| frequency > 0).map(u64::from) {
+        for &symbol in Alphabet::of(&present).bytes() {
+            let frequency = u64::from(self.0[usize::from(symbol)]);
             let length = bit_length(frequency);
             writer.write_difference(length as i32 - previous as i32, 1);
             writer.write(frequency & low_bits(length - 1), length - 1);
@@ -61,7 +63,7 @@ impl Frequencies {
     pub fn read(reader: &mut BitReader) -> Decoded<Self> {
         let mut frequencies = [0; 256];
         let (mut length, mut sum) = (1, 0);
-        for symbol in alphabet::read(reader)? {
+        for &symbol in Alphabet::read(reader)?.bytes() {
             length += reader.read_difference(1)?;
             require((1..=PRECISION as i32 + 1).contains(&length), "a frequency is out of range")?;
             let frequency = 1 << (length - 1) | reader.read(length as u32 - 1) as u32;

@@ -15,6 +15,7 @@ pub struct Segment {
     pub length: usize,
     /// Every byte of the segment has a count.
     pub histogram: Histogram,
+    /// Only for comparing with a neighbour.
     bits: f32,
 }
 
@@ -43,6 +44,9 @@ impl Segment {
 
 /// Covers `bytes` with segments. All but the last are a multiple of `step` long.
 pub fn split(bytes: &[u8], step: usize) -> Vec<Segment> {
+    if (1..=step).contains(&bytes.len()) {
+        return vec![Segment { length: bytes.len(), histogram: Histogram::of(bytes), bits: 0.0 }];
+    }
     let mut segments: Vec<Segment> = Vec::new();
     for chunk in bytes.chunks(step) {
         if let Some(last) = segments.last_mut()

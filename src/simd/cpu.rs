@@ -167,6 +167,18 @@ pub fn scalar(mut value: u64) -> u64 {
     value
 }
 
+/// Runs a block for each of `count` numbers, as a constant, so that arrays indexed by it stay in registers.
+macro_rules! unrolled {
+    ($count:expr, [$($number:literal),+], |$name:ident| $step:block) => {
+        const { assert!([$($number),+].len() == $count) };
+        $({
+            let $name: usize = $number;
+            $step
+        })+
+    };
+}
+pub(crate) use unrolled;
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,6 +1,7 @@
 //! Faster ways to reach memory. None of them changes a result.
 
 pub const HUGE_PAGE: usize = 2 << 20;
+const CACHE_LINE: usize = 64;
 
 /// A table of zeros that will be read at random, on huge pages where the system offers them.
 pub fn random_access_table<T: Clone + Default>(length: usize) -> Vec<T> {
@@ -40,6 +41,20 @@ pub fn prefetch<T>(table: &[T], index: usize) {
             table.as_ptr().wrapping_add(index).cast(),
         );
     }
+}
+
+/// Starts to fetch as many bytes as `bytes` has, from `ahead` bytes after its start.
+#[inline(always)]
+pub fn prefetch_all(bytes: &[u8], ahead: usize) {
+    (0..bytes.len()).step_by(CACHE_LINE).for_each(|at| prefetch(bytes, ahead.wrapping_add(at)));
+}
+
+/// Reads a part of a vector that was just stored. The compiler would take it out of the register, which is slower.
+#[inline(always)]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub fn from_memory<T: Copy>(part: &T) -> T {
+    // SAFETY: the pointer comes from a reference.
+    unsafe { std::ptr::read_volatile(part) }
 }
 
 /// The `N` bytes at `at`, if there are that many. It costs one comparison where a range costs two.

@@ -1,6 +1,9 @@
-//! Safe loads, stores, table lookups and unrolling for the x86 kernels.
+//! Safe loads, stores and table lookups for the x86 kernels.
 
 use std::arch::x86_64::*;
+
+pub(crate) use super::cpu::unrolled;
+use super::memory::from_memory;
 
 /// An integer type: it has no padding, and any bits are a valid value.
 pub trait Plain: Copy {}
@@ -36,8 +39,7 @@ pub fn store<V: Vector, T: Plain>(values: &mut [T], vector: V) {
 #[inline]
 #[target_feature(enable = "avx2")]
 pub fn gather<Index: Copy>(indices: &[Index; 8], entry: impl Fn(Index) -> u32) -> __m256i {
-    // SAFETY: the pointer comes from a reference. A plain read would be taken out of a register, which is slower.
-    let at = |lane: usize| entry(unsafe { std::ptr::read_volatile(&indices[lane]) }) as i32;
+    let at = |lane: usize| entry(from_memory(&indices[lane])) as i32;
     _mm256_setr_epi32(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7))
 }
 
@@ -96,15 +98,3 @@ impl ByteTable {
         _mm512_mask_blend_epi8(_mm512_movepi8_mask(indices), low, high)
     }
 }
-
-/// Runs a block for each of `count` numbers, as a constant, so that arrays indexed by it stay in registers.
-macro_rules! unrolled {
-    ($count:expr, [$($number:literal),+], |$name:ident| $step:block) => {
-        const { assert!([$($number),+].len() == $count) };
-        $({
-            let $name: usize = $number;
-            $step
-        })+
-    };
-}
-pub(crate) use unrolled;

@@ -27,7 +27,7 @@ fn words_from(word: impl Fn(usize) -> usize) -> __m512i {
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,popcnt")]
 pub fn encode(rounds: &[[u8; ROUND]], code: &ByteCode, writer: &mut LaneWriter) {
-    let (codewords, lengths) = (ByteTable::new(&code.codewords()), ByteTable::new(&code.lengths));
+    let (codewords, lengths) = (ByteTable::new(&code.codewords), ByteTable::new(&code.lengths));
     // Unpacking works within 128-bit quarters. Symbols are shuffled first so that it restores their order.
     let shuffle = bytes_from(|byte| byte % 16 / 2 * 8 + byte / 16 * 2 + byte % 2);
     let spread: [__m512i; 8] =
@@ -166,7 +166,7 @@ pub fn decode(
 ) -> Decoded<usize> {
     assert!(unread + 64 <= bytes.len());
     let classifier = Classifier::new(code);
-    let by_rank = ByteTable::new(&code.by_rank());
+    let by_rank = ByteTable::new(&code.by_rank);
     let low_bytes = bytes_from(|byte| 2 * byte);
     let spread: [__m512i; 8] = std::array::from_fn(|vector| bytes_from(|byte| 8 * vector + byte / 8));
     let widen = [0, 32].map(|first| bytes_from(|byte| first + byte / 2));

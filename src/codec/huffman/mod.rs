@@ -9,8 +9,11 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod grouped;
+#[cfg(target_arch = "x86_64")]
+mod lookup;
 mod rounds;
 mod table;
+mod tail;
 
 use self::table::Table;
 use super::segments;
@@ -19,6 +22,7 @@ use crate::bits::lanes::{LANES, LaneReader, LaneWriter, WINDOW_BYTES};
 use crate::bits::{BitReader, BitWriter};
 use crate::bounded::Bounded;
 use crate::error::{Corrupt, Decoded, require};
+use crate::simd::cpu::accelerated;
 
 /// How many symbols share one codeword.
 pub type Group = Bounded<1, 8>;
@@ -31,6 +35,8 @@ const ROUND: usize = LANES * SYMBOLS_PER_LANE;
 const SEGMENT_STEP: usize = 50 * ROUND;
 /// Below this many symbols, lanes would cost more bytes than the time they save is worth.
 const MIN_SYMBOLS_FOR_LANES: usize = 8192;
+/// Output is fetched into the cache this many bytes before it is written.
+const FETCH_AHEAD: usize = 2048;
 
 /// The huffman method: the group size, then the symbols.
 pub fn encode(symbols: &[u8], group: Group, out: &mut Vec<u8>) {
@@ -62,20 +68,17 @@ pub fn encode_stream(symbols: &[u8], out: &mut Vec<u8>) {
         lane_share(&symbols[last_start..], last_table)
     };
     let (mut in_lanes, tail_symbols) = symbols.split_at(last_start + *last_length);
-    let mut tail = Vec::new();
-    last_table.encode_serially(tail_symbols, &mut tail);
-
-    let mut writer = BitWriter::new(out);
-    writer.write_gamma(segments.len() as u64);
-    for (length, table) in &segments {
-        writer.write_delta((length / ROUND) as u64 + 1);
-        table.write(&mut writer);
-    }
-    drop(writer);
-
+    write_tables(&segments, out);
+    let write_tail = |out: &mut Vec<u8>| {
+        if let Some((_, Table::Code(code))) = segments.last() {
+            tail::encode(tail_symbols, code, out);
+        }
+    };
     if segments.iter().all(|(length, table)| *length == 0 || matches!(table, Table::Lone(_))) {
-        return out.extend(tail);
+        return write_tail(out);
     }
+    let mut tail = Vec::with_capacity(4 * WINDOW_BYTES);
+    write_tail(&mut tail);
     tail.resize(tail.len().max(WINDOW_BYTES), 0);
     let (leftover, rest) = tail.split_first_chunk().expect("resized to hold the windows");
     out.extend(rest);
@@ -90,14 +93,32 @@ pub fn encode_stream(symbols: &[u8], out: &mut Vec<u8>) {
     lanes.finish();
 }
 
+fn write_tables(segments: &[(usize, Table)], out: &mut Vec<u8>) {
+    accelerated(
+        #[inline(always)]
+        || {
+            let mut writer = BitWriter::new(out);
+            writer.write_gamma(segments.len() as u64);
+            for (length, table) in segments {
+                writer.write_delta((length / ROUND) as u64 + 1);
+                table.write(&mut writer);
+            }
+        },
+    );
+}
+
 /// How many symbols of the last segment go through lanes, leaving enough to fill the windows.
 fn lane_share(symbols: &[u8], table: &Table) -> usize {
     let mut share = symbols.len();
     if let Table::Code(code) = table {
         let mut tail_bits = 0;
-        while share > 0 && tail_bits < WINDOW_BYTES * 8 {
-            share -= 1;
-            tail_bits += usize::from(code.lengths[usize::from(symbols[share])]);
+        for round in symbols.chunks(ROUND).rev() {
+            share -= round.len();
+            tail_bits +=
+                round.iter().map(|&symbol| usize::from(code.lengths[usize::from(symbol)])).sum::<usize>();
+            if tail_bits >= WINDOW_BYTES * 8 {
+                break;
+            }
         }
     }
     share - share % ROUND
@@ -131,9 +152,17 @@ pub fn decode_stream(coded: &[u8], mut symbols: &mut [u8]) -> Decoded {
         }
     }
     let after_tables = reader.rest()?;
-    let Some(lanes) = lanes else { return table.decode_serially(after_tables, symbols) };
+    let Some(lanes) = lanes else { return decode_tail(after_tables, &table, symbols) };
     let mut tail = Vec::with_capacity(2 * WINDOW_BYTES);
     let unread = lanes.finish(&mut tail);
     tail.extend(coded.get(coded.len() - after_tables.len()..unread).ok_or(Corrupt::ENDS_EARLY)?);
-    table.decode_serially(&tail, symbols)
+    decode_tail(&tail, &table, symbols)
+}
+
+fn decode_tail(coded: &[u8], table: &Table, symbols: &mut [u8]) -> Decoded {
+    match table {
+        Table::Lone(lone) => symbols.fill(*lone),
+        Table::Code(code) => tail::decode(coded, code, symbols)?,
+    }
+    Ok(())
 }

@@ -1,12 +1,15 @@
 //! Whole rounds through the lanes. Symbol `i` of a round belongs to lane `i % 64`.
 
-use super::table::ByteCode;
-use super::{ROUND, SYMBOLS_PER_LANE};
-use crate::bits::lanes::{LANES, LaneReader, LaneWriter};
+use std::sync::atomic::{Ordering, compiler_fence};
+
+use super::table::{ByteCode, DecodeTable, EncodeTable};
+use super::{FETCH_AHEAD, ROUND, SYMBOLS_PER_LANE};
+use crate::bits::lanes::{GROUP, LANES, LaneReader, LaneWriter};
 use crate::error::Decoded;
 #[cfg(target_arch = "x86_64")]
 use crate::simd::cpu::Feature;
 use crate::simd::cpu::scalar;
+use crate::simd::memory::prefetch_all;
 
 pub fn encode(rounds: &[[u8; ROUND]], code: &ByteCode, lanes: &mut LaneWriter) {
     #[cfg(target_arch = "x86_64")]
@@ -16,23 +19,12 @@ pub fn encode(rounds: &[[u8; ROUND]], code: &ByteCode, lanes: &mut LaneWriter) {
         // SAFETY: the CPU has every active feature.
         return unsafe { kernel(rounds, code, lanes) };
     }
-    // The codeword at the top and its length at the bottom: one load serves shift, merge and count.
-    let mut entries = [0u64; 256];
-    code.canonical.for_each(|symbol, codeword, length| {
-        entries[symbol] = u64::from(codeword) << (64 - length) | u64::from(length);
-    });
+    let mut table = EncodeTable::EMPTY;
+    table.fill(code);
     for round in rounds.iter().rev() {
         lanes.prepend_round(
             #[inline(always)]
-            |lane| {
-                let (mut bits, mut count) = (0u64, 0u64);
-                for row in (0..SYMBOLS_PER_LANE).rev() {
-                    let entry = entries[usize::from(round[row * LANES + lane])];
-                    bits = bits.wrapping_shr(entry as u32) | entry;
-                    count = count.wrapping_add(entry);
-                }
-                (bits & !0xFF, count)
-            },
+            |lane| table.joined((0..SYMBOLS_PER_LANE).map(|row| &round[row * LANES + lane])),
         );
     }
 }
@@ -45,16 +37,25 @@ pub fn decode(lanes: &mut LaneReader, code: &ByteCode, rounds: &mut [[u8; ROUND]
         // SAFETY: the CPU has every active feature.
         return lanes.read_with(|lanes, bytes, unread| unsafe { kernel(lanes, bytes, unread, code, rounds) });
     }
-    let table = code.decode_table();
+    let mut table = DecodeTable::EMPTY;
+    table.fill(code);
     for round in rounds {
+        prefetch_all(round, FETCH_AHEAD);
         lanes.read_round(
             #[inline(always)]
             |first, bits| {
                 for row in 0..SYMBOLS_PER_LANE {
-                    for (lane, bits) in bits.iter_mut().enumerate() {
-                        let (symbol, length) = table.lookup(*bits);
-                        round[row * LANES + first + lane] = scalar(symbol.into()) as u8;
-                        *bits = bits.wrapping_shl(length);
+                    let symbols = &mut round[row * LANES + first..][..GROUP];
+                    for (lane, bits) in bits.iter_mut().enumerate().rev() {
+                        // A whole entry is stored, and the next symbol covers its length.
+                        let entry = scalar(table.entry(*bits).into()) as u16;
+                        match lane {
+                            0 => symbols[0] = (entry >> 8) as u8,
+                            _ => symbols[lane - 1..=lane].copy_from_slice(&entry.to_le_bytes()),
+                        }
+                        *bits = bits.wrapping_shl(entry.into());
+                        // Or the compiler would merge the stores, at more cost.
+                        compiler_fence(Ordering::SeqCst);
                     }
                 }
             },

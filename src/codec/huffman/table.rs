@@ -1,15 +1,19 @@
-//! A Huffman table for bytes: how it is built, stored, and used one symbol at a time.
+//! A Huffman table for bytes: how it is built and stored.
 
-use super::{MAX_LENGTH, SYMBOLS_PER_LANE};
-use crate::bits::{BitReader, BitWriter, Msb};
-use crate::codec::alphabet;
+use super::MAX_LENGTH;
+use crate::bits::integer::{fold_sign, unfold_sign};
+use crate::bits::{BitReader, BitWriter, MAX_FIELD_BITS, low_bits};
+use crate::codec::alphabet::Alphabet;
 use crate::error::{Decoded, require};
-use crate::theory::canonical::CanonicalCode;
+use crate::simd::cpu::accelerated;
+use crate::theory::canonical::Outline;
 use crate::theory::histogram::Histogram;
 use crate::theory::huffman::limited_lengths;
 
 /// What the first length is stored as a difference from.
 const FIRST_LENGTH_GUESS: i32 = 8;
+/// So many differences of lengths fit one field.
+const LENGTHS_TOGETHER: usize = (MAX_FIELD_BITS / (MAX_LENGTH + 1)) as usize;
 
 pub enum Table {
     /// The only symbol, which takes no bits.
@@ -19,115 +23,168 @@ pub enum Table {
 
 pub struct ByteCode {
     pub lengths: [u8; 256],
-    pub canonical: CanonicalCode,
+    pub codewords: [u8; 256],
+    /// The symbols in the order of their codewords.
+    pub by_rank: [u8; 256],
+    pub canonical: Outline,
+    pub alphabet: Alphabet,
 }
-
-/// For every value of the next [`MAX_LENGTH`] bits: the codeword's length, then its symbol.
-pub struct DecodeTable([[u8; 2]; 1 << MAX_LENGTH]);
 
 impl Table {
     /// The best table for a histogram that is not empty.
     pub fn optimal(histogram: &Histogram) -> Self {
-        if histogram.distinct() == 1 {
+        let lengths = limited_lengths(&histogram.0, MAX_LENGTH as u8).try_into().expect("256 lengths");
+        let alphabet = Alphabet::of(&lengths);
+        if alphabet.bytes().is_empty() {
             return Self::Lone(histogram.symbols().next().expect("one symbol"));
         }
-        let lengths = limited_lengths(&histogram.0, MAX_LENGTH as u8).try_into().expect("256 lengths");
-        Self::from_lengths(lengths).expect("Huffman codes are complete")
+        Self::Code(ByteCode::new(alphabet, lengths).expect("Huffman codes are complete"))
     }
 
-    fn from_lengths(lengths: [u8; 256]) -> Decoded<Self> {
-        Ok(Self::Code(Box::new(ByteCode { canonical: CanonicalCode::new(&lengths)?, lengths })))
-    }
-
+    #[inline(always)]
     pub fn write(&self, writer: &mut BitWriter) {
-        match self {
-            Self::Lone(lone) => alphabet::write(writer, |symbol| symbol == *lone),
-            Self::Code(code) => {
-                alphabet::write(writer, |symbol| code.lengths[usize::from(symbol)] > 0);
-                let mut previous = FIRST_LENGTH_GUESS;
-                for length in code.lengths.into_iter().filter(|&length| length > 0).map(i32::from) {
-                    writer.write_difference(length - previous, 1);
-                    previous = length;
-                }
+        let code = match self {
+            Self::Lone(lone) => {
+                return Alphabet::write(&std::array::from_fn(|byte| (byte as u8 == *lone).into()), writer);
             }
-        }
-    }
-
-    pub fn read(reader: &mut BitReader) -> Decoded<Self> {
-        let symbols = alphabet::read(reader)?;
-        if let [lone] = symbols[..] {
-            return Ok(Self::Lone(lone));
-        }
-        let mut lengths = [0; 256];
-        let mut length = FIRST_LENGTH_GUESS;
-        for symbol in symbols {
-            length += reader.read_difference(1)?;
-            require((1..=MAX_LENGTH as i32).contains(&length), "a codeword length is out of range")?;
-            lengths[usize::from(symbol)] = length as u8;
-        }
-        Self::from_lengths(lengths)
-    }
-
-    pub fn encode_serially(&self, symbols: &[u8], out: &mut Vec<u8>) {
-        let Self::Code(code) = self else { return };
-        let codewords = code.codewords();
-        let mut writer = BitWriter::<Msb>::new(out);
-        for group in symbols.chunks(SYMBOLS_PER_LANE) {
+            Self::Code(code) => code,
+        };
+        Alphabet::write(&code.lengths, writer);
+        let mut previous = FIRST_LENGTH_GUESS;
+        for symbols in code.alphabet.bytes().chunks(LENGTHS_TOGETHER) {
             let (mut word, mut total) = (0, 0);
-            for symbol in group.iter().copied().map(usize::from) {
-                word = word << code.lengths[symbol] | u64::from(codewords[symbol]);
-                total += u32::from(code.lengths[symbol]);
+            for length in symbols.iter().map(|&symbol| i32::from(code.lengths[usize::from(symbol)])) {
+                let folded = fold_sign(length - std::mem::replace(&mut previous, length));
+                word = word << (folded / 2 + 2) | low_bits(folded / 2) << 2 | u64::from(folded % 2);
+                total += folded / 2 + 2;
             }
             writer.write(word, total);
         }
     }
 
-    pub fn decode_serially(&self, coded: &[u8], symbols: &mut [u8]) -> Decoded {
-        let mut reader = BitReader::<Msb>::new(coded);
-        match self {
-            Self::Lone(lone) => symbols.fill(*lone),
-            Self::Code(code) => {
-                let table = code.decode_table();
-                for group in symbols.chunks_mut(SYMBOLS_PER_LANE) {
-                    let mut word = reader.peek();
-                    for symbol in group {
-                        let length;
-                        (*symbol, length) = table.lookup(word);
-                        word <<= length;
-                        reader.skip(length);
-                    }
-                }
+    pub fn read(source: &mut BitReader) -> Decoded<Self> {
+        accelerated(
+            #[inline(always)]
+            || {
+                let mut reader = *source;
+                let table = Self::read_with(&mut reader);
+                *source = reader;
+                table
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn read_with(reader: &mut BitReader) -> Decoded<Self> {
+        let alphabet = Alphabet::read(reader)?;
+        if let &[lone] = alphabet.bytes() {
+            return Ok(Self::Lone(lone));
+        }
+        let (mut lengths, mut length) = ([0; 256], FIRST_LENGTH_GUESS);
+        for symbols in alphabet.bytes().chunks(LENGTHS_TOGETHER) {
+            let mut inverse = !reader.peek();
+            for &symbol in symbols {
+                let ones = inverse.leading_zeros();
+                length += unfold_sign(2 * ones + (!inverse.wrapping_shl(ones + 1) >> 63) as u32);
+                require((1..=MAX_LENGTH as i32).contains(&length), "a codeword length is out of range")?;
+                lengths[usize::from(symbol)] = length as u8;
+                inverse = inverse << 2 << ones;
+                reader.skip(ones + 2);
             }
         }
-        reader.check()
+        ByteCode::new(alphabet, lengths).map(Self::Code)
     }
 }
 
 impl ByteCode {
-    /// The symbols in the order of their codewords.
-    #[cfg(target_arch = "x86_64")]
-    pub fn by_rank(&self) -> [u8; 256] {
-        std::array::from_fn(|rank| self.canonical.symbols.get(rank).map_or(0, |&symbol| symbol as u8))
-    }
-
-    pub fn codewords(&self) -> [u8; 256] {
-        let mut codewords = [0; 256];
-        self.canonical.for_each(|symbol, codeword, _| codewords[symbol] = codeword as u8);
-        codewords
+    /// The alphabet is the bytes whose lengths are from 1 to [`MAX_LENGTH`], and the others are zero.
+    fn new(alphabet: Alphabet, lengths: [u8; 256]) -> Decoded<Box<Self>> {
+        let (mut counts, mut codewords) = ([0; 16], [0; 256]);
+        for symbol in alphabet.bytes().iter().map(|&symbol| usize::from(symbol)) {
+            let count = &mut counts[usize::from(lengths[symbol] % 16)];
+            codewords[symbol] = *count as u8;
+            *count += 1;
+        }
+        let canonical = Outline::new(&counts[..=MAX_LENGTH as usize])?;
+        let mut code = Box::new(Self { lengths, codewords, by_rank: [0; 256], canonical, alphabet });
+        for &symbol in code.alphabet.bytes() {
+            let length = usize::from(code.lengths[usize::from(symbol)] % 16);
+            let place = &mut code.codewords[usize::from(symbol)];
+            code.by_rank[usize::from(code.canonical.first_rank[length] as u8 + *place)] = symbol;
+            *place += code.canonical.first_code[length] as u8;
+        }
+        Ok(code)
     }
 
     #[inline(always)]
-    pub fn decode_table(&self) -> DecodeTable {
-        let mut entries = [[0; 2]; 1 << MAX_LENGTH];
-        self.canonical.for_each(|symbol, codeword, length| {
-            let span = 1 << (MAX_LENGTH - length);
-            entries[codeword as usize * span..][..span].fill([length as u8, symbol as u8]);
-        });
-        DecodeTable(entries)
+    pub fn longest(&self) -> usize {
+        self.lengths[usize::from(self.by_rank[0])].into()
+    }
+
+    /// For a codeword of this length, what to add to it for its rank.
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    pub fn rank_offset(&self, length: usize) -> u8 {
+        self.canonical.first_rank[length].wrapping_sub(self.canonical.first_code[length]) as u8
     }
 }
 
+/// Each symbol's codeword at the top and its length at the bottom: one load serves shift, merge and count.
+pub struct EncodeTable([u64; 256]);
+
+impl EncodeTable {
+    pub const EMPTY: Self = Self([0; _]);
+
+    #[inline(always)]
+    pub fn fill(&mut self, code: &ByteCode) {
+        for symbol in code.alphabet.bytes().iter().map(|&symbol| usize::from(symbol)) {
+            let length = code.lengths[symbol];
+            self.0[symbol] = u64::from(code.codewords[symbol]) << (64 - length) | u64::from(length);
+        }
+    }
+
+    /// Up to five codewords at the top of an otherwise empty word, and their length in the low byte of another.
+    #[inline(always)]
+    pub fn joined<'a>(&self, symbols: impl DoubleEndedIterator<Item = &'a u8>) -> (u64, u64) {
+        let (mut bits, mut count) = (0u64, 0u64);
+        for &symbol in symbols.rev() {
+            let entry = self.0[usize::from(symbol)];
+            (bits, count) = (bits.wrapping_shr(entry as u32) | entry, count.wrapping_add(entry));
+        }
+        (bits & !0xFF, count)
+    }
+}
+
+/// Entries are filled this many at a time. What runs over is filled again by the next symbol.
+const PIECE: usize = 16;
+
+/// For every value of the next [`MAX_LENGTH`] bits: the codeword's length, then its symbol.
+pub struct DecodeTable([[u8; 2]; (1 << MAX_LENGTH) + PIECE]);
+
 impl DecodeTable {
+    pub const EMPTY: Self = Self([[0; 2]; _]);
+
+    #[inline(always)]
+    pub fn fill(&mut self, code: &ByteCode) {
+        let mut start = 0;
+        for length in (1..=MAX_LENGTH as usize).rev() {
+            let span = 1 << (MAX_LENGTH as usize - length);
+            for &symbol in &code.by_rank[code.canonical.ranks(length)] {
+                let (piece, end) = ([u16::from_ne_bytes([length as u8, symbol]); PIECE], start + span);
+                while start < end {
+                    self.0[start..start + PIECE].copy_from_slice(&piece.map(u16::to_ne_bytes));
+                    start += PIECE;
+                }
+                start = end;
+            }
+        }
+    }
+
+    /// The symbol whose codeword starts `word` in the high byte, and its length in the low.
+    #[inline(always)]
+    pub fn entry(&self, word: u64) -> u16 {
+        u16::from_le_bytes(self.0[(word >> (u64::BITS - MAX_LENGTH)) as usize])
+    }
+
     /// The symbol whose codeword starts `word`, and its length.
     #[inline(always)]
     pub fn lookup(&self, word: u64) -> (u8, u32) {
