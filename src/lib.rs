@@ -64,6 +64,7 @@ pub mod internal {
     };
     #[cfg(feature = "cli")]
     pub use crate::foreign::{EvenBlockSamples, Format, Members, Origin, Recipe, Unpacked};
+    pub use crate::model::general::lz77::modelled::Writer as TokenWriter;
     pub use crate::model::general::mix::Breadth;
     pub use crate::model::general::ppm::Order;
     pub use crate::model::image::Parameters as ImageParameters;

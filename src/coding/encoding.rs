@@ -20,6 +20,7 @@ pub enum Encoding {
     Order1,
     Order2,
     Lz77(lz77::Search),
+    ModelledLz77(lz77::Effort),
     Bwt,
     Ppm(ppm::Order),
     Mix(mix::Breadth),
@@ -37,7 +38,7 @@ impl Encoding {
             Self::Adaptive => Model::Adaptive,
             Self::Order1 => Model::Order1,
             Self::Order2 => Model::Order2,
-            Self::Lz77(_) => Model::Lz77,
+            Self::Lz77(_) | Self::ModelledLz77(_) => Model::Lz77,
             Self::Bwt => Model::Bwt,
             Self::Ppm(_) => Model::Ppm,
             Self::Mix(_) => Model::Mix,
@@ -53,6 +54,7 @@ impl Encoding {
             Self::Linear(given) => given.method,
             Self::Image(given) => given.method,
             Self::Columns(effort) => effort.family().method(),
+            Self::ModelledLz77(_) => Method::Arithmetic,
             _ => self.model().default_method(),
         }
     }
@@ -81,6 +83,7 @@ impl Encoding {
             Self::Order1 => adaptive::encode::<1>(bytes, out),
             Self::Order2 => adaptive::encode::<2>(bytes, out),
             Self::Lz77(search) => lz77::encode(&calls::filter(bytes, out), search, out),
+            Self::ModelledLz77(effort) => lz77::modelled::encode(&calls::filter(bytes, out), effort, out),
             Self::Bwt => bwt::encode(&calls::filter(bytes, out), out),
             Self::Ppm(order) => ppm::encode(&calls::filter(bytes, out), order, out),
             Self::Mix(breadth) => mix::encode(&calls::filter(bytes, out), breadth, out),
@@ -94,6 +97,7 @@ impl Encoding {
     pub fn memory(&self, length: usize) -> usize {
         match *self {
             Self::Lz77(search) => lz77::memory(length, search),
+            Self::ModelledLz77(_) => lz77::modelled::memory(length),
             Self::Mix(breadth) => mix::memory(length, breadth),
             Self::Columns(effort) => columns::memory(length, effort),
             _ => self.coding().memory(length),

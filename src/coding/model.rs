@@ -132,11 +132,14 @@ const MODELS: &[ModelRow] = &[
         model: Model::Lz77,
         name: "lz77",
         summary: "literals and matches",
-        methods: &[Method::Huffman],
+        methods: &[Method::Huffman, Method::Arithmetic],
         takes_samples: false,
         memory: |_, length| lz77::memory(length, Search::Hasty),
         latest: |_| Edition::MIN,
-        decode: |_, _, coded, bytes| calls::restore(coded, bytes, lz77::decode),
+        decode: |method, _, coded, bytes| {
+            let fill = if method == Method::Huffman { lz77::decode } else { lz77::modelled::decode };
+            calls::restore(coded, bytes, fill)
+        },
     },
     ModelRow {
         model: Model::Bwt,

@@ -72,6 +72,11 @@ pub fn effort(level: Level, method: Method) -> Effort {
     Effort { search: search(level), strength }
 }
 
+/// For lz77 with the arithmetic coder.
+pub fn parsing(level: Level) -> lz77::Effort {
+    lz77::Effort::new(level.get().saturating_sub(6)).expect("four levels remain")
+}
+
 pub fn ppm_order(level: Level) -> Order {
     Order::new(at(level, [3, 4, 6, 6, 7, 8, 10, 12, 16])).expect("orders in range")
 }
@@ -90,6 +95,7 @@ pub fn block_size(method: Method, model: Model, level: Level) -> usize {
         Model::Adaptive => 1,
         Model::Order1 => 2,
         Model::Order2 => 8,
+        Model::Lz77 if method == Method::Arithmetic => 8,
         Model::Lz77 => at(level, [2, 2, 4, 8, 8, 8, 8, 8, 8]),
         Model::Bwt => at(level, [1, 1, 2, 2, 4, 4, 8, 16, 16]),
         Model::Ppm => at(level, [4, 4, 4, 16, 16, 16, 16, 16, 16]),

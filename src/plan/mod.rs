@@ -5,6 +5,7 @@ mod candidate;
 mod candidates;
 mod chooser;
 mod cuts;
+mod duel;
 mod far;
 mod levels;
 mod region;

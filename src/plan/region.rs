@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use super::duel::Duel;
 use super::settings::Settings;
 use super::thresholds::NOISE_COST;
 use crate::detect::{self, Glance, Guess, estimate};
@@ -15,12 +16,13 @@ pub struct Region<'a> {
     glance: OnceCell<Glance>,
     general_cost: OnceCell<f32>,
     guess: OnceCell<Option<Guess>>,
+    duel: OnceCell<Duel>,
 }
 
 impl<'a> Region<'a> {
     pub fn new(bytes: &'a [u8], described: Option<Layout>, settings: &'a Settings) -> Self {
         let (glance, general_cost, guess) = Default::default();
-        Self { bytes, settings, described, glance, general_cost, guess }
+        Self { bytes, settings, described, glance, general_cost, guess, duel: OnceCell::new() }
     }
 
     pub fn glance(&self) -> &Glance {
@@ -35,6 +37,10 @@ impl<'a> Region<'a> {
     /// The likeliest layout, if these are samples.
     pub fn guess(&self) -> Option<Guess> {
         *self.guess.get_or_init(|| detect::infer(self.bytes, self.settings.hints()))
+    }
+
+    pub fn duel(&self) -> &Duel {
+        self.duel.get_or_init(|| Duel::on(self.bytes))
     }
 
     /// Whether the bytes look compressed already.

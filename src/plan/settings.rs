@@ -128,6 +128,7 @@ impl Settings {
             Model::Adaptive => Encoding::Adaptive,
             Model::Order1 => Encoding::Order1,
             Model::Order2 => Encoding::Order2,
+            Model::Lz77 if method == Method::Arithmetic => Encoding::ModelledLz77(levels::parsing(level)),
             Model::Lz77 => Encoding::Lz77(levels::search(level)),
             Model::Bwt => Encoding::Bwt,
             Model::Columns => Encoding::Columns(levels::effort(level, method)),
@@ -158,7 +159,10 @@ impl Settings {
     /// What a thread needs to compress an input of `length` bytes, its buffers included.
     pub fn memory(&self, length: usize) -> usize {
         let length = length.min(self.chunk_size());
-        self.usual_encoding().memory(length) + if self.reach().is_some() { 6 } else { 4 } * length
+        let matches = Encoding::ModelledLz77(levels::parsing(self.level()));
+        let rival =
+            if self.is_automatic() && self.level() >= levels::STRONG { matches.memory(length) } else { 0 };
+        self.usual_encoding().memory(length).max(rival) + if self.reach().is_some() { 6 } else { 4 } * length
     }
 
     /// Refuses an option that would have no effect, or that contradicts another.

@@ -28,6 +28,25 @@ pub const SAMPLES_WIN: f32 = 0.95;
 pub const SAMPLES_BEYOND_DOUBT: f32 = 0.85;
 pub const SAMPLES_BEYOND_STRONG_DOUBT: f32 = 0.62;
 
+/// A shorter block is both sorted and matched in full. A longer one is judged by so many excerpts, each this
+/// share of it within these bounds.
+pub const MIN_DUEL: usize = 96 << 10;
+pub const DUEL_EXCERPTS: usize = 4;
+pub const DUEL_EXCERPT_SHARE: usize = 48;
+pub const MIN_DUEL_EXCERPT: usize = 8 << 10;
+pub const MAX_DUEL_EXCERPT: usize = 32 << 10;
+/// Sorting gains more from a long block than matching does. So it is spared only if matches take less than
+/// this share of it on the excerpts.
+pub const MATCHES_WIN: f32 = 0.91;
+/// Matches are spared if they take this much there, and the sorted block costs at least this share of its
+/// excerpts. If it costs less, it has far repeats.
+pub const SORTING_WINS: f32 = 1.02;
+pub const LIKE_EXCERPTS: f32 = 0.55;
+/// The forecast for matches from a quick parse runs high, so they are tried up to this share of the size to beat.
+pub const MATCHES_WORTH_A_TRIAL: f32 = 1.05;
+/// Mixing pays a little for every byte of a repeat. That counts where a block shrinks to less than one part in this many.
+pub const ALL_BUT_REPEATS: usize = 100;
+
 /// Coding bytes one by one is tried if it promises to save one part in this many.
 pub const PLAIN_MUST_SAVE: usize = 50;
 

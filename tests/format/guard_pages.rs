@@ -44,7 +44,8 @@ fn kernels_stay_in_bounds_on_good_and_damaged_streams() {
         // The lengths at which lanes begin matter only to the methods that have them.
         let has_lanes = matches!(
             (method, model),
-            (Method::Huffman | Method::Arithmetic | Method::Tunstall, Model::Plain) | (_, Model::Lz77)
+            (Method::Huffman | Method::Arithmetic | Method::Tunstall, Model::Plain)
+                | (Method::Huffman, Model::Lz77)
         );
         for length in if has_lanes { &[1, 33, 700, 8960, 32_768, 48_001][..] } else { &[1, 33, 700] } {
             for original in noise.awkward_inputs(*length) {

@@ -168,6 +168,12 @@ pub fn all() -> Vec<Sample> {
             "-6",
             [noise().bytes(300), noise().prose(3000).repeat(180)].concat(),
         ),
+        (
+            "lz77-modelled",
+            "Every kind of token for the arithmetic coder, and the call filter",
+            "arithmetic --model lz77 -7",
+            [machine_code(), noise().prose(3000).repeat(3), sparse(9000)].concat(),
+        ),
         ("lz77-calls", "The call filter", "--model lz77", machine_code()),
         ("bwt-stretches", "Several stretches", "--model bwt", sparse(100_000)),
         (

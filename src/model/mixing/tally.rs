@@ -24,6 +24,13 @@ impl<const N: usize> Tally<N> {
         Self { logits: vec![0; total], starts, rates: tables.map(|(_, rate)| rate) }
     }
 
+    /// The chance that [`code`](Self::code) would give a one.
+    #[inline(always)]
+    pub fn chance(&self, contexts: [usize; N]) -> u16 {
+        let logit = |table: usize| i32::from(self.logits[self.starts[table] + contexts[table]]);
+        squash_usually_moderate((0..N).map(logit).sum::<i32>() >> FINENESS)
+    }
+
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl BitCoder, bit: bool, mut contexts: [usize; N]) -> bool {
         let (logits, mut sum) = (&mut self.logits[..], 0);

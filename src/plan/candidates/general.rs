@@ -1,5 +1,6 @@
 //! The level's general model, or the one that the user named.
 
+use super::matches;
 use crate::codec::method::Coder;
 use crate::coding::{Encoding, Model};
 use crate::detect::estimate;
@@ -14,7 +15,7 @@ pub struct General;
 
 impl Candidate for General {
     fn bid_for_rest(&self, rest: &Region) -> Option<Bid> {
-        let (settings, mut encoding) = (rest.settings, rest.settings.usual_encoding());
+        let (settings, mut encoding) = (rest.settings, matches::or_usual(rest));
         if settings.model.is_none() && matches!(encoding.method().row().coder, Coder::Integers { .. }) {
             let costs = estimate::integer_costs(rest.bytes, settings.layout());
             encoding =
@@ -32,13 +33,13 @@ impl Candidate for General {
                 let is_doubtful = share * general_cost / 8.0 * (length as f32) < standing.size as f32;
                 let is_bilevel = matches!(standing.bid.encoding, Encoding::Image(given) if given.layout.rows == Rows::Bilevel);
                 if is_doubtful || (is_small && !is_bilevel) {
-                    rivals.push(settings.usual_encoding());
+                    rivals.push(matches::or_usual(block));
                 }
             }
             Content::Records => {
                 let expected = block.general_cost() / 8.0 * length as f32;
                 if standing.size as f32 > RECORDS_BEYOND_DOUBT * expected {
-                    rivals.push(settings.usual_encoding());
+                    rivals.push(matches::or_usual(block));
                 }
             }
             Content::General if is_small => {

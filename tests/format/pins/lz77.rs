@@ -1,5 +1,7 @@
 //! lz77 and the call filter, from sequences that no parser chose.
 
+use bitwring::internal::TokenWriter;
+
 use super::methods::huffman_stream;
 use super::pen::{Pen, section};
 use super::{Block, pin};
@@ -92,4 +94,41 @@ fn the_largest_block_with_every_distance_and_the_most_stretches_of_code() {
         coded.extend(streams.finish(noise));
     }
     pin(0x028D_10BE, [Block::spelt([1, 6], coded, length)]);
+}
+
+/// The first match has the longest form of a length, and lets later ones reach the highest slots.
+#[test]
+fn the_largest_block_for_the_arithmetic_coder_with_every_kind_of_token() {
+    let (noise, length) = (&mut Noise::new(1), 64 << 20);
+    let (mut bytes, mut path) = (noise.prose(9), vec![(1, 0); 9]);
+    let (mut recent, mut count) = ([9; 6], length - (3 << 20));
+    while bytes.len() < length - 1 {
+        let (distance, end) = (recent[0] as usize, (bytes.len() + count).min(length));
+        path.push((end - bytes.len(), recent[0]));
+        (bytes.len()..end).for_each(|at| bytes.push(bytes[at - distance]));
+        for _ in 0..(noise.below(5) as usize).min(length - end) {
+            let bound = 16 << noise.below(5);
+            bytes.push(noise.below(bound) as u8);
+            path.push((1, 0));
+        }
+        let age = noise.below(8).min(5) as usize;
+        if age == 5 {
+            let reach = bytes.len() as u32 >> noise.below(26);
+            recent[age] = 1 + noise.below(reach);
+        }
+        recent[..=age].rotate_right(1);
+        let bound = if noise.below(2000) == 0 { 1 << 16 } else { 2 << noise.below(9) };
+        count = 2 + noise.below(bound) as usize;
+    }
+    if bytes.len() < length {
+        bytes.push(0);
+        path.push((1, 0));
+    }
+    path.reverse();
+    let (mut writer, mut coded) = (TokenWriter::new(&bytes), vec![0]);
+    writer.write(&path);
+    writer.finish(&mut coded);
+    let block = Block::spelt([3, 6], coded, length);
+    assert!(block.original == bytes);
+    pin(0x3602_1C4D, [block]);
 }

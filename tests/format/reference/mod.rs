@@ -11,8 +11,8 @@ mod rice;
 
 use input::{Bytes, unfold};
 
-pub fn covers([_, model]: [u8; 2]) -> bool {
-    matches!(model % 64, 0..=2 | 6)
+pub fn covers([method, model]: [u8; 2]) -> bool {
+    matches!(model % 64, 0..=2 | 6) && (model % 64 != 6 || method == 1)
 }
 
 fn crc(bytes: &[u8]) -> u64 {

@@ -15,8 +15,8 @@ const WORD: usize = size_of::<u64>();
 /// A match is fetched into the cache this many sequences early.
 const FETCH_AHEAD: usize = OVERHANG;
 const USUAL_SEQUENCE: usize = 9;
-const TOO_LONG: Corrupt = Corrupt("a sequence runs past the end of its data");
-const TOO_FAR: Corrupt = Corrupt("a match starts before its block");
+pub const TOO_LONG: Corrupt = Corrupt("a sequence runs past the end of its data");
+pub const TOO_FAR: Corrupt = Corrupt("a match starts before its block");
 
 pub struct Copier<'a> {
     /// Those not yet used, and a piece of margin.
@@ -184,7 +184,7 @@ unsafe fn spread<T: Copy>(pattern: T, to: *mut u8, step: usize, length: usize) {
 }
 
 /// Fills `bytes` with repeats of its first `period`. Each copy can be twice the one before.
-fn repeat(bytes: &mut [u8], period: usize) {
+pub fn repeat(bytes: &mut [u8], period: usize) {
     let mut filled = period;
     while filled < bytes.len() {
         let count = filled.min(bytes.len() - filled);

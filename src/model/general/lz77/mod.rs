@@ -1,7 +1,8 @@
 //! The lz77 model: literals, and matches that repeat earlier bytes of the block.
 //!
 //! The parts of the sequences go in separate streams, so the Huffman decoder runs at its full speed
-//! and what is left is copying. The format is the same for every parser.
+//! and what is left is copying. The format is the same for every parser. [`modelled`] is the form for the
+//! arithmetic coder.
 
 mod batch;
 mod copier;
@@ -9,6 +10,7 @@ mod dense;
 mod greedy;
 mod lazy;
 mod matching;
+pub mod modelled;
 mod optimal;
 mod reader;
 mod sequence;
@@ -16,14 +18,15 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod way;
 mod writer;
 
 use self::greedy::{Graded, OneTable};
 use self::lazy::Lazy;
 use self::matching::Parser;
-pub use self::optimal::Effort;
 use self::optimal::Optimal;
 use self::sequence::SECTION;
+pub use self::way::Effort;
 use self::writer::SectionWriter;
 use crate::bits::bytes::ByteReader;
 use crate::error::Decoded;
@@ -46,7 +49,7 @@ pub fn memory(length: usize, search: Search) -> usize {
     let tables = match search {
         Search::Hasty | Search::Greedy | Search::TwoTables => 2 << 20,
         Search::QuickLazy | Search::LongMatches | Search::Lazy => (1 << 20) + (16 * length).min(7 << 20),
-        Search::Optimal(_) => (8 << 20) + 8 * length.min(tree::WINDOW),
+        Search::Optimal(_) => (3 << 20) + tree::Tree::memory(length),
     };
     tables + length + 6 * length.min(SECTION)
 }

@@ -1,26 +1,20 @@
 //! The slow parser: the cheapest way through all matches, priced by the symbols chosen so far.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use super::matching::*;
 use super::sequence::*;
-use super::tree::{Found, Tree};
-use crate::bounded::Bounded;
-use crate::simd::cpu::accelerated;
+use super::tree::{LONGEST, Tree};
+use super::way::*;
+use crate::simd::comparison::{Comparer, Comparing, with_comparer};
 use crate::theory::information::fast_log2;
 
-/// Each step doubles how many candidates are compared.
-pub type Effort = Bounded<0, 3>;
-
-/// Prices are in sixteenths of a bit.
-const BIT: u32 = 16;
-/// The most positions that are weighed together.
-const HORIZON: usize = 2048;
 /// How many symbols are counted before the prices follow, at most.
 const REPRICE_INTERVAL: u32 = 1024;
-/// Of a match that is taken outright, only so many positions at each end are recorded.
-const RECORDED_ENDS: usize = 24;
-const LONG_MATCH: u32 = 24;
+/// What a run of literals is taken to cost when it first needs an excess.
+const EXCESS_PRICE: u32 = 3 * BIT;
+/// Until the next match is known, its token is priced as if it were this long.
+const USUAL_LENGTH: u32 = 5;
 
 struct Alphabet {
     counts: [u32; 256],
@@ -47,148 +41,178 @@ impl Alphabet {
     }
 }
 
-/// The cheapest known way to a position.
+/// What a way leaves.
 #[derive(Clone, Copy, Default)]
-struct Arrival {
-    price: u32,
-    /// The match that ends here; no length means a literal.
-    step: Found,
+struct Past {
     /// Literals since the last match.
     run: u32,
     recent: Recent,
 }
 
+impl Past {
+    /// After a match, or a literal if the distance is zero.
+    #[inline(always)]
+    fn after(mut self, distance: u32) -> Self {
+        if distance == 0 {
+            return Self { run: self.run + 1, ..self };
+        }
+        self.recent.name(distance);
+        Self { run: 0, ..self }
+    }
+}
+
+/// The price of a way includes a guess at the next token, which differs with the run.
 pub struct Optimal {
     tree: Tree,
     /// A match this long is taken without weighing.
     enough: usize,
+    slack: u32,
     literals: Alphabet,
     tokens: Alphabet,
     distances: Alphabet,
     excess: Alphabet,
+    /// For each run that a token holds and each length, the price of the token and of the length's excess.
+    length_prices: Box<[[u32; LONGEST + 1]; MORE_LITERALS as usize + 1]>,
     counted: u32,
     reprice_at: u32,
     recent: Recent,
-    arrivals: Vec<Arrival>,
+    ways: Ways,
+    /// For the positions that were gone on from.
+    pasts: Vec<Past>,
 }
 
 impl Optimal {
     pub fn new(length: usize, effort: Effort) -> Self {
-        let effort = effort.get();
-        let enough = 96 << effort.min(2);
+        let (depth, enough, slack) =
+            [(12, 96, BIT / 2), (24, 192, 0), (48, LONGEST - 1, 0), (96, LONGEST - 1, 0)][effort.count()];
         Self {
-            tree: Tree::new(length, 12 << effort, enough),
+            tree: Tree::new(length, depth, enough),
             enough,
+            slack,
             literals: Alphabet::new(|_| 0),
             tokens: Alphabet::new(|token| 8 >> (token / 32).min(4) >> usize::from(token % 8 > 0)),
             distances: Alphabet::new(|symbol| if symbol < RECENT as usize { 6 } else { 1 }),
             excess: Alphabet::new(|excess| 4 >> (excess / 8).min(4)),
+            length_prices: Box::new([[0; _]; _]),
             counted: 0,
-            reprice_at: 32,
+            reprice_at: 0,
             recent: Recent::default(),
-            arrivals: vec![Arrival::default(); HORIZON.min(length) + enough + 2],
+            ways: Ways::new(length),
+            pasts: vec![Past::default(); Ways::horizon(length)],
         }
     }
 
-    /// Offers a match from the position `from` at each of `lengths`.
+    fn reprice(&mut self) {
+        [&mut self.literals, &mut self.tokens, &mut self.distances, &mut self.excess]
+            .into_iter()
+            .for_each(Alphabet::reprice);
+        for (prices, run) in self.length_prices.iter_mut().zip(0..) {
+            let (short, long) = prices.split_at_mut((MIN_LENGTH + MORE_LENGTH) as usize);
+            for (price, length) in short[MIN_LENGTH as usize..].iter_mut().zip(MIN_LENGTH..) {
+                *price = self.tokens.prices[usize::from(token(run, length))];
+            }
+            let token_price = self.tokens.prices[usize::from(token(run, MIN_LENGTH + MORE_LENGTH))];
+            long.iter_mut().zip(self.excess.prices).for_each(|(price, excess)| *price = token_price + excess);
+        }
+        (self.counted, self.reprice_at) = (0, REPRICE_INTERVAL.min(self.reprice_at + 32));
+    }
+
     #[inline(always)]
-    fn offer(&mut self, from: usize, lengths: Range<u32>, distance: u32, distance_price: u32) {
-        let Arrival { price, run, .. } = self.arrivals[from];
-        // Cutting a long match somewhere in its middle seldom pays.
-        let first = if lengths.end > LONG_MATCH {
-            lengths.start.max(lengths.end - LONG_MATCH / 2)
-        } else {
-            lengths.start
+    fn guess(&self, run: u32) -> u32 {
+        self.tokens.prices[usize::from(token(run, USUAL_LENGTH))]
+    }
+
+    /// Offers every step from `here`, or breaks with the distance of a match to take outright. `bytes` are `all`
+    /// up to the end of the span.
+    #[inline(always)]
+    fn offer_all(
+        &mut self,
+        comparer: impl Comparer,
+        [all, bytes]: [&[u8]; 2],
+        at: usize,
+        here: usize,
+    ) -> ControlFlow<u32> {
+        let (Past { run, recent }, matches) = (self.pasts[here], self.tree.matches(all, at));
+        let so_far = if here == 0 { 0 } else { self.ways.to(here).price() - self.guess(run) };
+        let excess = if run + 1 == MORE_LITERALS { EXCESS_PRICE } else { 0 };
+        let literal = self.literals.prices[usize::from(bytes[at])] + excess;
+        self.ways.offer(here + 1, Way::by_literal(so_far + literal + self.guess(run + 1)));
+        let (base, mut shortest) = (so_far + self.guess(0), MIN_LENGTH as usize);
+        let (prices, resumed) =
+            (&self.length_prices[run.min(MORE_LITERALS) as usize], &self.length_prices[1]);
+        let mut offer = |lengths @ [_, length]: [usize; 2], distance: usize, price: u32| {
+            self.ways.offer_match(here, lengths, distance, |length| base + price + prices[length]);
+            if resumes(bytes, at + length + 1, distance) {
+                let more = length_at(comparer, bytes, at + length + 1, distance, self.enough);
+                let gap = self.literals.prices[usize::from(bytes[at + length])] + self.distances.prices[0];
+                let price = base + price + prices[length] + gap + resumed[more];
+                self.ways.offer(here + length + 1 + more, Way::new(price, length + 1, more, distance));
+            }
         };
-        for length in first..lengths.end {
-            let excess = length.checked_sub(MIN_LENGTH + MORE_LENGTH);
-            let price = price
-                + distance_price
-                + self.tokens.prices[usize::from(token(run, length))]
-                + excess.map_or(0, |excess| self.excess.prices[excess.min(MORE_EXCESS) as usize]);
-            let arrival = &mut self.arrivals[from + length as usize];
-            if price < arrival.price {
-                (arrival.price, arrival.step) = (price, Found { length, distance });
+        for (distance, &price) in recent.0.into_iter().zip(&self.distances.prices) {
+            let length = length_at(comparer, bytes, at, distance as usize, self.enough);
+            if length == self.enough {
+                return ControlFlow::Break(distance);
+            } else if length >= shortest {
+                offer([shortest, length], distance as usize, price);
+                shortest = length + 1;
             }
         }
+        for found in matches.as_slice() {
+            let (length, distance) = (found.length().min(bytes.len() - at), found.distance());
+            if length >= self.enough {
+                return ControlFlow::Break(distance as u32);
+            } else if length >= shortest {
+                let (symbol, _, count) = distance_code(distance as u32);
+                offer(
+                    [shortest, length],
+                    distance,
+                    self.distances.prices[symbol as usize % 256] + count * BIT,
+                );
+                shortest = length + 1;
+            }
+        }
+        ControlFlow::Continue(())
     }
 
-    /// Weighs the ways from `start` until they all meet. Returns how far that is, and a long match from there.
+    /// Weighs the ways from `start` until they all meet, and adds the cheapest to `path`.
     #[inline(always)]
     fn weigh(
         &mut self,
-        bytes: &[u8],
+        comparer: impl Comparer,
+        [all, bytes]: [&[u8]; 2],
         start: usize,
-        run: u32,
-        matches: &mut Vec<Found>,
-    ) -> (usize, Option<Found>) {
-        self.arrivals[0] = Arrival { price: 0, step: Found::default(), run, recent: self.recent };
-        let (mut here, mut reached) = (0, 0);
-        loop {
-            let (at, arrival) = (start + here, self.arrivals[here]);
-            matches.clear();
-            self.tree.insert(bytes, at, |found| matches.push(found));
-            let near = &bytes[..bytes.len().min(at + self.enough)];
-            let repeats = arrival.recent.0.map(|distance| {
-                let length =
-                    at.checked_sub(distance as usize).map_or(0, |from| common_length(near, from, at));
-                Found { length: length as u32, distance }
-            });
-            let longest = repeats
-                .iter()
-                .chain(matches.last())
-                .fold(repeats[0], |best, &found| if found.length > best.length { found } else { best });
-            if longest.length as usize >= self.enough {
-                return (here, Some(longest));
+        path: &mut Vec<(usize, u32)>,
+    ) {
+        let (mut here, last) = (0, Ways::horizon(bytes.len() - MARGIN - start));
+        let end = loop {
+            if let ControlFlow::Break(distance) = self.offer_all(comparer, [all, bytes], start + here, here) {
+                path.push((common_length(bytes, start + here - distance as usize, start + here), distance));
+                break here;
             }
-            while reached < here + (longest.length as usize).max(1) {
-                reached += 1;
-                self.arrivals[reached].price = u32::MAX;
-            }
-            let mut shortest = MIN_LENGTH;
-            for (symbol, found) in repeats.into_iter().enumerate() {
-                self.offer(here, shortest..found.length + 1, found.distance, self.distances.prices[symbol]);
-                shortest = shortest.max(found.length + 1);
-            }
-            for found in &*matches {
-                let (symbol, _, count) = distance_code(found.distance);
-                self.offer(
-                    here,
-                    shortest..found.length + 1,
-                    found.distance,
-                    self.distances.prices[symbol as usize] + count * BIT,
-                );
-                shortest = shortest.max(found.length + 1);
-            }
-
-            let excess = if arrival.run + 1 == MORE_LITERALS { 3 * BIT } else { 0 };
-            let price = arrival.price + self.literals.prices[usize::from(bytes[at])] + excess;
-            here += 1;
-            let Arrival { price: by_match, step, .. } = self.arrivals[here];
-            // The token of the next match costs more after a literal, which the price does not show yet.
-            let run_price = |run| self.tokens.prices[usize::from(token(run, 5))];
-            self.arrivals[here] =
-                if price + run_price(arrival.run + 1) <= by_match.saturating_add(run_price(0)) {
-                    Arrival { price, step: Found::default(), run: arrival.run + 1, recent: arrival.recent }
-                } else {
-                    let mut recent = self.arrivals[here - step.length as usize].recent;
-                    recent.take(recent.symbol_for(step.distance, u32::MAX), step.distance);
-                    Arrival { price: by_match, step, run: 0, recent }
-                };
-            if here == reached || here == HORIZON || at + 1 + MARGIN >= bytes.len() {
-                return (here, None);
-            }
-        }
+            here = match self.ways.after(here, last, self.slack) {
+                ControlFlow::Continue(next) => next,
+                ControlFlow::Break(end) => break end,
+            };
+            let (lead, length, distance) = self.ways.to(here).step();
+            self.pasts[here] = self.pasts[here - lead - length].after(distance);
+        };
+        self.ways.trace(end, path);
     }
 
     /// Adds a sequence, and counts its symbols.
-    fn add(&mut self, literals: u32, found: Found, sequences: &mut Vec<Sequence>) {
-        sequences.push(Sequence { literals, length: found.length, distance: found.distance });
-        let symbol = self.recent.symbol_for(found.distance, distance_code(found.distance).0);
-        self.recent.take(symbol, found.distance);
-        self.tokens.counts[usize::from(token(literals, found.length))] += 1;
+    #[inline(always)]
+    fn add(
+        &mut self,
+        sequence @ Sequence { literals, length, distance }: Sequence,
+        sequences: &mut Vec<Sequence>,
+    ) {
+        sequences.push(sequence);
+        let symbol = self.recent.symbol_for(distance, distance_code(distance).0);
+        self.recent.take(symbol, distance);
+        self.tokens.counts[usize::from(token(literals, length))] += 1;
         self.distances.counts[symbol as usize] += 1;
-        if let Some(excess) = found.length.checked_sub(MIN_LENGTH + MORE_LENGTH) {
+        if let Some(excess) = length.checked_sub(MIN_LENGTH + MORE_LENGTH) {
             self.excess.counts[excess.min(MORE_EXCESS) as usize] += 1;
         }
     }
@@ -196,49 +220,41 @@ impl Optimal {
 
 impl Parser for Optimal {
     fn parse(&mut self, bytes: &[u8], span: Range<usize>, sequences: &mut Vec<Sequence>) {
-        accelerated(
-            #[inline(always)]
-            || self.parse_span(bytes, span, sequences),
-        );
+        with_comparer(Parse { optimal: self, bytes, span, sequences });
     }
 }
 
-impl Optimal {
+struct Parse<'a> {
+    optimal: &'a mut Optimal,
+    bytes: &'a [u8],
+    span: Range<usize>,
+    sequences: &'a mut Vec<Sequence>,
+}
+
+impl Comparing for Parse<'_> {
+    type Output = ();
+
     #[inline(always)]
-    fn parse_span(&mut self, bytes: &[u8], span: Range<usize>, sequences: &mut Vec<Sequence>) {
-        let (bytes, mut matches, mut path) = (&bytes[..span.end], Vec::new(), Vec::new());
-        let (mut at, mut run) = (span.start, 0);
+    fn run(self, comparer: impl Comparer) {
+        let Self { optimal, bytes: all, span, sequences } = self;
+        let (bytes, mut at, mut path) = (&all[..span.end], span.start.max(1), Vec::new());
+        let mut run = (at - span.start) as u32;
         while at + MARGIN < bytes.len() {
-            let (mut back, outright) = self.weigh(bytes, at, run, &mut matches);
-            while back > 0 {
-                path.push(self.arrivals[back].step);
-                back -= (self.arrivals[back].step.length as usize).max(1);
+            if optimal.counted >= optimal.reprice_at {
+                optimal.reprice();
             }
-            self.counted += path.len() as u32;
-            while let Some(step) = path.pop() {
-                if step.length == 0 {
-                    self.literals.counts[usize::from(bytes[at])] += 1;
-                    (at, run) = (at + 1, run + 1);
+            optimal.pasts[0] = Past { run, recent: optimal.recent };
+            optimal.weigh(comparer, [all, bytes], at, &mut path);
+            optimal.counted += path.len() as u32;
+            while let Some((length, distance)) = path.pop() {
+                if distance == 0 {
+                    optimal.literals.counts[usize::from(bytes[at])] += 1;
+                    run += 1;
                 } else {
-                    self.add(std::mem::take(&mut run), step, sequences);
-                    at += step.length as usize;
-                }
-            }
-            if let Some(Found { distance, .. }) = outright {
-                let length = common_length(bytes, at - distance as usize, at);
-                self.add(std::mem::take(&mut run), Found { length: length as u32, distance }, sequences);
-                let recorded =
-                    (1..RECORDED_ENDS).chain(length - RECORDED_ENDS..length).map(|offset| at + offset);
-                for inside in recorded.take_while(|inside| inside + MARGIN < bytes.len()) {
-                    self.tree.insert(bytes, inside, |_| {});
+                    let literals = std::mem::take(&mut run);
+                    optimal.add(Sequence { literals, length: length as u32, distance }, sequences);
                 }
                 at += length;
-            }
-            if self.counted >= self.reprice_at {
-                [&mut self.literals, &mut self.tokens, &mut self.distances, &mut self.excess]
-                    .into_iter()
-                    .for_each(Alphabet::reprice);
-                (self.counted, self.reprice_at) = (0, REPRICE_INTERVAL.min(self.reprice_at + 32));
             }
         }
     }

@@ -62,3 +62,56 @@ fn a_match_of_any_length_can_overlap_itself_at_any_distance() {
         assert_eq!(back, bytes);
     }
 }
+
+#[test]
+fn the_modelled_form_is_the_same_on_every_cpu_and_comes_back() {
+    for (seed, length) in (1..).zip((0..70).chain([300, 2100, 40_000, 150_000])) {
+        let (bytes, effort) = (varied(seed, length), Effort::new(seed % 4).unwrap());
+        let [plain, fast] = [InstructionSet::Portable, InstructionSet::active()].map(|set| {
+            set.as_cap(|| {
+                let (mut coded, mut back) = (Vec::new(), vec![0xA5; length]);
+                modelled::encode(&bytes, effort, &mut coded);
+                modelled::decode(&coded, &mut back).unwrap();
+                assert!(back == bytes, "{length} bytes");
+                coded
+            })
+        });
+        assert!(plain == fast, "{length} bytes");
+    }
+}
+
+#[test]
+fn a_modelled_match_must_lie_within_its_block() {
+    let decode = |path: &[(usize, u32)]| {
+        let (mut writer, mut coded) = (modelled::Writer::new(&[7; 50]), Vec::new());
+        writer.write(path);
+        writer.finish(&mut coded);
+        modelled::decode(&coded, &mut [0; 50]).map_err(|cause| cause.0)
+    };
+    assert_eq!(decode(&[(49, 1), (1, 0)]), Ok(()));
+    assert_eq!(decode(&[(50, 1), (1, 0)]), Err("a sequence runs past the end of its data"));
+    for distance in [2, 9] {
+        assert_eq!(decode(&[(49, distance), (1, 0)]), Err("a match starts before its block"));
+    }
+}
+
+/// Few symbols put many positions of a batch into one tree, where their walks have to wait for each other.
+#[test]
+fn a_deep_enough_tree_finds_the_longest_match() {
+    let mut noise = Noise::new(1);
+    let mut bytes: Vec<u8> = (0..1500).map(|_| u8::from(noise.below(5) == 0)).collect();
+    bytes.extend_from_within(100..400);
+    let (enough, mut checked) = (40, 0);
+    let mut tree = tree::Tree::new(bytes.len(), u8::MAX, enough);
+    for at in 1..bytes.len() - matching::MARGIN {
+        let length_from = |from: usize| matching::common_length(&bytes, from, at).min(enough);
+        let (matches, longest) = (tree.matches(&bytes, at), (1..at).map(length_from).max().unwrap_or(0));
+        assert!(matches.as_slice().is_sorted_by(|a, b| a.length() < b.length()));
+        assert!(matches.as_slice().iter().all(|found| found.length() <= length_from(at - found.distance())));
+        if longest > 8 {
+            assert_eq!(matches.longest().length(), longest, "at {at}");
+            checked += 1;
+        }
+    }
+    assert!(checked > 1000);
+}
