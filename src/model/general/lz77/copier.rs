@@ -3,18 +3,16 @@
 //! Copies go in whole pieces, and may run over into bytes that are written later. The margins for that are
 //! checked once for a batch, and a plain loop does the last sequences of a section.
 
-use super::batch::{Batch, OVERHANG};
+use super::batch::{AWKWARD, Batch, Extent, OVERHANG, PLAIN_LENGTH, PLAIN_RUN};
 use crate::bits::low_bits;
 use crate::error::{Corrupt, Decoded, require};
 use crate::simd::cpu::{accelerated, scalar};
 use crate::simd::memory::prefetch;
 
-pub const PIECE: usize = 32;
-const HALF: usize = PIECE / 2;
+pub const PIECE: usize = PLAIN_LENGTH;
 const WORD: usize = size_of::<u64>();
 /// A match is fetched into the cache this many sequences early.
 const FETCH_AHEAD: usize = OVERHANG;
-const USUAL_SEQUENCE: usize = 9;
 pub const TOO_LONG: Corrupt = Corrupt("a sequence runs past the end of its data");
 pub const TOO_FAR: Corrupt = Corrupt("a match starts before its block");
 
@@ -33,25 +31,21 @@ impl<'a> Copier<'a> {
     }
 
     /// Carries out the first `count` sequences of a batch.
-    pub fn carry_out(&mut self, batch: &Batch, count: usize) -> Decoded {
+    pub fn carry_out(&mut self, batch: &mut Batch, count: usize) -> Decoded {
+        let (Extent { literals, mut end, is_too_far }, mut quick) = (batch.locate(count, self.at), count);
+        require(literals <= self.literals.len() - PIECE && end <= self.out.len(), TOO_LONG.0)?;
+        require(!is_too_far, TOO_FAR.0)?;
+        while quick > 0 && end + 2 * PIECE > self.out.len() {
+            quick -= 1;
+            end -= ((batch.runs[quick] & !AWKWARD) + batch.lengths[quick]) as usize;
+        }
         accelerated(
             #[inline(always)]
-            || {
-                let [literals, matched] = [&batch.runs, &batch.lengths].map(
-                    #[inline(always)]
-                    |each| each[..count].iter().sum::<u32>() as usize,
-                );
-                let (mut quick, mut end) = (count, self.at + literals + matched);
-                require(literals <= self.literals.len() - PIECE && end <= self.out.len(), TOO_LONG.0)?;
-                while quick > 0 && end + 2 * PIECE > self.out.len() {
-                    quick -= 1;
-                    end -= (batch.runs[quick] + batch.lengths[quick]) as usize;
-                }
-                // SAFETY: the margins have just been checked.
-                unsafe { self.copy_in_pieces(batch, quick)? };
-                (quick..count).try_for_each(|index| self.copy_exactly(batch, index))
-            },
-        )
+            // SAFETY: the sources and the margins have just been checked.
+            || unsafe { self.copy_in_pieces(batch, quick) },
+        );
+        (quick..count).for_each(|index| self.copy_exactly(batch, index));
+        Ok(())
     }
 
     /// The literals that are left must fill the rest.
@@ -62,54 +56,49 @@ impl<'a> Copier<'a> {
         Ok(())
     }
 
-    fn copy_exactly(&mut self, batch: &Batch, index: usize) -> Decoded {
-        let [run, length, distance] =
-            [&batch.runs, &batch.lengths, &batch.distances].map(|each| each[index] as usize);
-        let (literals, to) = (self.literals.split_off(..run).ok_or(TOO_LONG)?, self.at + run);
+    fn copy_exactly(&mut self, batch: &Batch, index: usize) {
+        let (run, source) = ((batch.runs[index] & !AWKWARD) as usize, batch.sources[index] as usize);
+        let (literals, to) = (self.literals.split_off(..run).expect("the batch fits"), self.at + run);
         self.out[self.at..to].copy_from_slice(literals);
-        self.at = to + length;
-        repeat(&mut self.out[to.checked_sub(distance).ok_or(TOO_FAR)?..self.at], distance);
-        Ok(())
+        self.at = to + batch.lengths[index] as usize;
+        repeat(&mut self.out[source..self.at], to - source);
     }
 
     /// # Safety
-    /// After the first `count` sequences, a piece of the literals and two of the output must be left.
+    /// The batch must have been located here, with no match too far. After the first `count` sequences, a piece
+    /// of the literals and two of the output must be left.
     #[inline(always)]
-    unsafe fn copy_in_pieces(&mut self, batch: &Batch, count: usize) -> Decoded {
+    unsafe fn copy_in_pieces(&mut self, batch: &Batch, count: usize) {
         let (runs, lengths) = (&batch.runs[..count], &batch.lengths[..count]);
-        let (distances, coming) = (&batch.distances[..count], &batch.distances[FETCH_AHEAD..][..count]);
+        let (sources, coming) = (&batch.sources[..count], &batch.sources[FETCH_AHEAD..][..count]);
         let (base, mut literal) = (self.out.as_mut_ptr(), self.literals.as_ptr());
-        // SAFETY: each copy starts within its sequence and ends at most two pieces after that. A match is
-        // checked to start within the output, and lies before its copy.
+        // SAFETY: each copy starts within its sequence and ends at most two pieces after that. A match starts
+        // within the output, and before its copy.
         unsafe {
             let mut to = base.add(self.at);
             for index in 0..count {
-                let (run, length, distance) =
-                    (runs[index] as usize, lengths[index] as usize, distances[index] as usize);
-                // Where that match will be read is not known yet, but it is seldom more than a line from here.
-                prefetch(
-                    std::slice::from_raw_parts(to, 0),
-                    (USUAL_SEQUENCE * FETCH_AHEAD).wrapping_sub(coming[index] as usize),
-                );
-                copy::<HALF>(literal, to);
-                if run > HALF {
-                    copy_on::<PIECE>(literal, to, HALF, run);
+                let (mut run, length) = (runs[index] as usize, lengths[index] as usize);
+                let from = base.add(sources[index] as usize);
+                prefetch(std::slice::from_raw_parts(base, 0), coming[index] as usize);
+                copy::<PLAIN_RUN>(literal, to);
+                if runs[index] < AWKWARD {
+                    copy::<PIECE>(from, to.add(run));
+                } else {
+                    run -= AWKWARD as usize;
+                    if run > PLAIN_RUN {
+                        copy_on::<PIECE>(literal, to, PLAIN_RUN, run);
+                    }
+                    let distance = to.add(run).offset_from_unsigned(from);
+                    copy::<PIECE>(from, to.add(run));
+                    if length > distance.min(PIECE) {
+                        finish_match(from, to.add(run), length, distance);
+                    }
                 }
-                (literal, to) = (literal.add(run), to.add(run));
-                if distance > to.offset_from_unsigned(base) {
-                    return Err(TOO_FAR);
-                }
-                let from = to.sub(distance);
-                copy::<PIECE>(from, to);
-                if length > distance.min(PIECE) {
-                    finish_match(from, to, length, distance);
-                }
-                to = to.add(length);
+                (literal, to) = (literal.add(run), to.add(run + length));
             }
             self.at = to.offset_from_unsigned(base);
             self.literals = &self.literals[literal.offset_from_unsigned(self.literals.as_ptr())..];
         }
-        Ok(())
     }
 }
 

@@ -12,7 +12,7 @@ use crate::simd::cpu::accelerated;
 /// How many bytes are skipped along before the way of parsing is chosen again.
 const STRETCH: usize = 4 << 10;
 /// Matches are dense if there is one in so many bytes.
-const DENSE: usize = 18;
+const DENSE: usize = 26;
 /// They are scattered if there is a literal for so many matched bytes.
 const SCATTERED: u32 = 6;
 /// The share of literals is judged by so many sequences.

@@ -72,7 +72,7 @@ impl SectionReader {
             let [tokens, distances] = [&self.tokens, &self.distances]
                 .map(|stream| stream.bytes[first..][..taken.next_multiple_of(batch::GROUP)].as_chunks().0);
             self.batch.unpack(tokens, distances, &mut fields)?;
-            copier.carry_out(&self.batch, taken)?;
+            copier.carry_out(&mut self.batch, taken)?;
         }
         if fields.extra_bits_used > 8 * fields.extra_bits.len() || fields.length_excess.len() < MARGIN {
             return Err(Corrupt::ENDS_EARLY);

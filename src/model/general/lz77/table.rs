@@ -88,6 +88,9 @@ impl<const BYTES: usize> Lookup<'_, BYTES> {
         /// So many groups are hashed ahead.
         const AHEAD: usize = 8;
         let mut hashed = [[[[0; GROUP / 4]; 2]; 4]; AHEAD];
+        // As constants these would be folded in one by one, which takes the vectors apart.
+        let places: [[u32; GROUP / 4]; 4] =
+            black_box(std::array::from_fn(|phase| std::array::from_fn(|index| (phase + 4 * index) as u32)));
         for (distances, start) in distances.chunks_mut(AHEAD).zip((start..).step_by(AHEAD * GROUP)) {
             for (hashed, at) in hashed[..distances.len()].iter_mut().zip((start..).step_by(GROUP)) {
                 let mut padded;
@@ -108,8 +111,7 @@ impl<const BYTES: usize> Lookup<'_, BYTES> {
                             |offset| u32::from_le_bytes(words(offset)[index]),
                         );
                         new_slots[index] = slot;
-                        new_contents[index] =
-                            tag.wrapping_sub(at as u32).wrapping_sub((phase + 4 * index) as u32);
+                        new_contents[index] = tag.wrapping_sub(at as u32).wrapping_sub(places[phase][index]);
                     }
                     (*slots, *contents) = (new_slots, new_contents);
                 }

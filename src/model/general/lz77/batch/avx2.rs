@@ -3,8 +3,9 @@
 use std::arch::x86_64::*;
 
 use super::super::sequence::*;
-use super::{Batch, CAPACITY, Fields, GROUP, Group};
+use super::{AWKWARD, Batch, CAPACITY, Extent, Fields, GROUP, Group, PLAIN_LENGTH, PLAIN_RUN};
 use crate::error::{Corrupt, Decoded};
+use crate::simd::memory::prefetch;
 use crate::simd::x86::{load, store};
 
 /// For each byte, the sum of it and those before it in its 128 bits.
@@ -73,63 +74,79 @@ static PLACES: [[u8; 8]; 256] = {
     all
 };
 
+/// A count of extra bits that gives a distance past the start of any block.
+const TOO_MANY: u8 = 24;
+/// The extra bytes that a batch can take, and a vector more.
+const MOST_EXTRA: usize = CAPACITY * TOO_MANY as usize / 8 + 17;
+
 /// Every symbol is first taken for a new distance. Then those that repeat one are put right.
 #[target_feature(enable = "avx2,popcnt")]
 pub fn unpack_distances(batch: &mut Batch, symbols: &[Group], fields: &mut Fields) {
-    /// A count of extra bits that gives a distance past the start of any block.
-    const TOO_MANY: i32 = 24;
-    /// The extra bits of eight distances, and a vector after the start of the last four.
-    const WINDOW: usize = 32;
     const KEPT: usize = RECENT as usize;
-    let each = _mm256_set1_epi32;
-    let (symbols, mut used) = (symbols.as_flattened(), fields.extra_bits_used);
+    /// Times this, each of eight small bytes becomes the sum of it and those before.
+    const SUMS: u64 = u64::from_le_bytes([1; 8]);
+    let (each, symbols) = (_mm256_set1_epi32, &symbols[..symbols.len().min(CAPACITY / GROUP)]);
+    let mut padded;
+    let rest = fields.extra_bits.get(fields.extra_bits_used / 8..).unwrap_or_default();
+    let extra_bits: &[u8; MOST_EXTRA] = match rest.first_chunk() {
+        Some(enough) => enough,
+        None => {
+            padded = [0; MOST_EXTRA];
+            padded[..rest.len()].copy_from_slice(rest);
+            &padded
+        }
+    };
+    let mut counts = [[0u8; GROUP]; CAPACITY / GROUP];
+    let (mut repeats, mut repeat_count) = ([0u16; CAPACITY + 8], 0);
+    let mut first = _mm_setzero_si128();
+    for (symbols, counts) in symbols.iter().zip(&mut counts) {
+        let (symbols, kept) = (load(symbols), _mm_set1_epi8(RECENT as i8));
+        let eighths = _mm_and_si128(_mm_srli_epi16::<3>(_mm_subs_epu8(symbols, kept)), _mm_set1_epi8(31));
+        store(counts, _mm_min_epu8(eighths, _mm_set1_epi8(TOO_MANY as i8)));
+        let are_new = _mm_movemask_epi8(_mm_cmpeq_epi8(_mm_max_epu8(symbols, kept), symbols)) as u16;
+        for bits in (!are_new).to_le_bytes() {
+            let places = _mm_cvtepu8_epi16(_mm_cvtsi64_si128(i64::from_le_bytes(PLACES[usize::from(bits)])));
+            store(&mut repeats[repeat_count..], _mm_add_epi16(places, first));
+            (repeat_count, first) =
+                (repeat_count + bits.count_ones() as usize, _mm_add_epi16(first, _mm_set1_epi16(8)));
+        }
+    }
     // After each sequence, its entry here and the two before are the recent distances.
     let mut history = [0; KEPT + CAPACITY];
-    let (mut repeats, mut repeat_count) = ([0u16; CAPACITY + 8], 0);
-    for (group, symbols) in symbols.as_chunks::<8>().0.iter().take(CAPACITY / 8).enumerate() {
-        let symbols = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(*symbols)));
-        let codes = _mm256_sub_epi32(symbols, each(RECENT as i32));
-        let counts =
-            _mm256_min_epi32(_mm256_max_epi32(_mm256_srai_epi32::<3>(codes), each(0)), each(TOO_MANY));
-        let ends = _mm256_add_epi32(counts, _mm256_slli_si256::<4>(counts));
-        let ends = _mm256_add_epi32(ends, _mm256_slli_si256::<8>(ends));
-        let middle = used + _mm256_extract_epi32::<3>(ends) as usize;
-        let mut padded;
-        let window = match fields.extra_bits.get(used / 8..).unwrap_or_default() {
-            rest if rest.len() >= WINDOW => &rest[..WINDOW],
-            rest => {
-                padded = [0; WINDOW];
-                padded[..rest.len()].copy_from_slice(rest);
-                &padded[..]
-            }
+    let (symbols, mut used) = (symbols.as_flattened(), fields.extra_bits_used % 8);
+    let widen = |bytes: [u8; 8]| _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(bytes)));
+    let spread = _mm256_broadcastsi128_si256(_mm_setr_epi32(0, 0x0404_0404, 0x0808_0808, 0x0C0C_0C0C));
+    for (group, (symbols, counts)) in
+        symbols.as_chunks().0.iter().zip(counts.as_flattened().as_chunks().0).enumerate()
+    {
+        let ends = u64::from_le_bytes(*counts).wrapping_mul(SUMS);
+        let (low, starts) = (used / 8, (ends << 8) + (used % 8) as u64 * SUMS);
+        // The second half of the vector starts at the byte that holds its first bit.
+        let skipped = starts >> 32 & 0xF8;
+        let starts = widen((starts - skipped * (SUMS << 32)).to_le_bytes());
+        used += (ends >> 56) as usize;
+        // SAFETY: no symbol has more than `TOO_MANY` bits, so both vectors lie within the extra bytes.
+        let bytes = unsafe {
+            let low = extra_bits.as_ptr().add(low);
+            _mm256_loadu2_m128i(low.add(skipped as usize / 8).cast(), low.cast())
         };
-        let bytes = _mm256_setr_m128i(load(window), load(&window[(middle / 8 - used / 8) % 16..]));
-        let firsts = _mm256_setr_m128i(_mm_set1_epi32(used as i32), _mm_set1_epi32(middle as i32));
-        let starts = _mm256_add_epi32(_mm256_sub_epi32(ends, counts), _mm256_and_si256(firsts, each(7)));
-        used = middle + _mm256_extract_epi32::<7>(ends) as usize;
-        let picks = _mm256_add_epi32(
-            _mm256_mullo_epi32(_mm256_srli_epi32::<3>(starts), each(0x0101_0101)),
-            each(0x0302_0100),
-        );
+        let picks =
+            _mm256_add_epi32(_mm256_shuffle_epi8(_mm256_srli_epi32::<3>(starts), spread), each(0x0302_0100));
         let bits = _mm256_srlv_epi32(_mm256_shuffle_epi8(bytes, picks), _mm256_and_si256(starts, each(7)));
+        let (codes, counts) = (_mm256_sub_epi32(widen(*symbols), each(RECENT as i32)), widen(*counts));
         let extra = _mm256_andnot_si256(_mm256_sllv_epi32(each(-1), counts), bits);
         let top = _mm256_sllv_epi32(_mm256_or_si256(_mm256_and_si256(codes, each(4)), each(8)), counts);
         let low = _mm256_or_si256(_mm256_slli_epi32::<2>(extra), _mm256_and_si256(codes, each(3)));
         let distances = _mm256_sub_epi32(_mm256_add_epi32(top, low), each(7));
         store(&mut batch.distances[8 * group..], distances);
         store(&mut history[KEPT + 8 * group..], distances);
-
-        let are_repeats = _mm256_movemask_ps(_mm256_castsi256_ps(codes)) as u8;
-        let places =
-            _mm_cvtepu8_epi16(_mm_cvtsi64_si128(i64::from_le_bytes(PLACES[usize::from(are_repeats)])));
-        store(&mut repeats[repeat_count..], _mm_add_epi16(places, _mm_set1_epi16(8 * group as i16)));
-        repeat_count += are_repeats.count_ones() as usize;
+        prefetch(rest, used / 8 + MOST_EXTRA);
     }
-    fields.extra_bits_used = used;
+    fields.extra_bits_used = fields.extra_bits_used / 8 * 8 + used;
     [history[2], history[1], history[0]] = batch.recent.0;
     for &place in &repeats[..repeat_count] {
         let place = usize::from(place) % CAPACITY;
-        let symbol = usize::from(symbols[place]);
+        let symbol = usize::from(symbols[place]).min(KEPT - 1);
         let moved = [
             history[place + 2 - symbol],
             history[place + 2 - usize::from(symbol == 0)],
@@ -139,4 +156,41 @@ pub fn unpack_distances(batch: &mut Batch, symbols: &[Group], fields: &mut Field
         batch.distances[place] = moved[0];
     }
     batch.recent.0 = [2, 1, 0].map(|age| history[symbols.len() + age]);
+}
+
+/// Sequences of zeros must fill the last eight.
+#[target_feature(enable = "avx2")]
+pub fn locate(batch: &mut Batch, count: usize, at: usize) -> Extent {
+    let each = |value: usize| _mm256_set1_epi32(value as i32);
+    let (mut end, mut literals, mut signs) = (each(at), each(0), each(0));
+    for first in (0..count.min(CAPACITY).div_ceil(8)).map(|group| 8 * group) {
+        let (runs, lengths) = (load(&batch.runs[first..]), load(&batch.lengths[first..]));
+        let distances = load(&batch.distances[first..]);
+        let sums = _mm256_add_epi32(runs, lengths);
+        let sums = _mm256_add_epi32(sums, _mm256_slli_si256::<4>(sums));
+        let sums = _mm256_add_epi32(sums, _mm256_slli_si256::<8>(sums));
+        let halves = _mm256_shuffle_epi32::<0xFF>(sums);
+        let swapped = _mm256_permute2x128_si256::<1>(halves, halves);
+        let ends =
+            _mm256_add_epi32(_mm256_add_epi32(sums, end), _mm256_blend_epi32::<0x0F>(swapped, each(0)));
+        end = _mm256_add_epi32(end, _mm256_add_epi32(halves, swapped));
+        let sources = _mm256_sub_epi32(ends, _mm256_add_epi32(lengths, distances));
+        let are_awkward = _mm256_or_si256(
+            _mm256_sub_epi32(each(PLAIN_RUN), runs),
+            _mm256_sub_epi32(_mm256_min_epi32(distances, each(PLAIN_LENGTH)), lengths),
+        );
+        store(&mut batch.sources[first..], sources);
+        store(
+            &mut batch.runs[first..],
+            _mm256_or_si256(runs, _mm256_and_si256(are_awkward, each(AWKWARD as usize))),
+        );
+        (literals, signs) = (_mm256_add_epi32(literals, runs), _mm256_or_si256(signs, sources));
+    }
+    let mut lanes = [0u32; 8];
+    store(&mut lanes, literals);
+    Extent {
+        literals: lanes.iter().sum::<u32>() as usize,
+        end: _mm256_cvtsi256_si32(end) as usize,
+        is_too_far: _mm256_movemask_ps(_mm256_castsi256_ps(signs)) != 0,
+    }
 }

@@ -15,7 +15,12 @@ pub const CAPACITY: usize = 512;
 /// Symbols come in groups of this many.
 pub const GROUP: usize = 16;
 /// So many entries past the last can be read, though they mean nothing.
-pub const OVERHANG: usize = 16;
+pub const OVERHANG: usize = 32;
+/// A plain sequence is one copy of so many literals, and one of so many bytes from before it.
+pub const PLAIN_RUN: usize = 16;
+pub const PLAIN_LENGTH: usize = 32;
+/// The mark on the run of any other.
+pub const AWKWARD: u32 = 1 << 31;
 
 pub type Group = [u8; GROUP];
 
@@ -42,18 +47,29 @@ impl Fields<'_> {
     }
 }
 
-/// Runs and lengths are below twice [`SECTION`], lengths are at least [`MIN_LENGTH`], and no distance is zero.
+/// Runs and lengths are below twice [`SECTION`], lengths are at least [`MIN_LENGTH`], and distances are from 1 to
+/// below 2^29. So the sums of a batch fit 31 bits.
 pub struct Batch {
     pub runs: [u32; CAPACITY + OVERHANG],
     pub lengths: [u32; CAPACITY + OVERHANG],
     pub distances: [u32; CAPACITY + OVERHANG],
+    /// Where in the block each match is copied from.
+    pub sources: [u32; CAPACITY + OVERHANG],
     recent: Recent,
+}
+
+/// What some sequences come to.
+pub struct Extent {
+    pub literals: usize,
+    pub end: usize,
+    /// Whether any match starts before the block.
+    pub is_too_far: bool,
 }
 
 impl Default for Batch {
     fn default() -> Self {
         let zeros = [0; CAPACITY + OVERHANG];
-        Self { runs: zeros, lengths: zeros, distances: zeros, recent: Recent::default() }
+        Self { runs: zeros, lengths: zeros, distances: zeros, sources: zeros, recent: Recent::default() }
     }
 }
 
@@ -69,6 +85,27 @@ impl Batch {
         }
         self.unpack_distances(distances.as_flattened(), fields);
         self.unpack_tokens(tokens.as_flattened(), fields)
+    }
+
+    /// Finds the sources of the first `count` sequences, which start at `at`, and marks those that are awkward.
+    pub fn locate(&mut self, count: usize, at: usize) -> Extent {
+        #[cfg(target_arch = "x86_64")]
+        if Feature::Avx2.is_active() {
+            for each in [&mut self.runs, &mut self.lengths, &mut self.distances] {
+                each[count..][..8].fill(0);
+            }
+            // SAFETY: the CPU has every active feature.
+            return unsafe { avx2::locate(self, count, at) };
+        }
+        let (mut literals, mut end, mut signs) = (0, at as u32, 0);
+        for index in 0..count.min(CAPACITY) {
+            let (run, length, distance) = (self.runs[index], self.lengths[index], self.distances[index]);
+            self.sources[index] = (end + run).wrapping_sub(distance);
+            let is_awkward = (run > PLAIN_RUN as u32) | (length > distance.min(PLAIN_LENGTH as u32));
+            self.runs[index] |= u32::from(is_awkward) * AWKWARD;
+            (literals, end, signs) = (literals + run, end + run + length, signs | self.sources[index]);
+        }
+        Extent { literals: literals as usize, end: end as usize, is_too_far: (signs as i32) < 0 }
     }
 
     fn unpack_tokens(&mut self, tokens: &[u8], fields: &mut Fields) -> Decoded {
