@@ -3,9 +3,9 @@
 use crate::bits::bytes::{ByteReader, write_varint};
 use crate::coding::{Coding, MAX_BLOCK_SIZE};
 use crate::error::{Corrupt, Decoded, Error, Result, require};
-use crate::repeats::{FarCopy, MIN_COPY, Reach};
+use crate::repeats::{FarCopy, LIST_FRAMING, MIN_COPY, Reach};
 
-/// Starts the header of a block that has copies, or that comes after one in its frame.
+/// Starts the header of a block that has copies.
 const COPYING: u8 = 0xFC;
 
 /// What a block says about itself. The index repeats it.
@@ -18,18 +18,15 @@ pub struct BlockHeader {
     /// The coded form of the kept bytes, and the list of copies after it. At most the original length.
     pub coded_length: usize,
     pub copied: Copied,
+    /// That of the kept bytes.
     pub checksum: u32,
 }
 
 /// What a header says about far repeats. Without them it is all zeros, and takes no room.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Copied {
-    /// By the earlier blocks of the frame. It places the kept bytes even if those blocks are lost.
-    pub before: u64,
     pub length: usize,
     pub list_length: usize,
-    /// Of the copied bytes.
-    pub checksum: u32,
 }
 
 /// Why a structure could not be read from the bytes at hand.
@@ -46,14 +43,10 @@ impl From<Corrupt> for ParseError {
 
 impl Copied {
     fn write(&self, out: &mut Vec<u8>) {
-        if *self != Self::default() {
-            out.push(COPYING);
-            write_varint(out, self.before);
-            write_varint(out, self.length as u64);
-        }
         if self.length > 0 {
+            out.push(COPYING);
+            write_varint(out, self.length as u64);
             write_varint(out, self.list_length as u64);
-            out.extend(self.checksum.to_le_bytes());
         }
     }
 
@@ -62,25 +55,23 @@ impl Copied {
             return Ok(Self::default());
         }
         reader.byte()?;
-        let (before, length) = (reader.varint()?, reader.count(MAX_BLOCK_SIZE)?);
-        require(before > 0 || length > 0, "a block tells of copies where there are none")?;
-        let (list_length, checksum) =
-            if length > 0 { (reader.count(length)?, reader.u32()?) } else { (0, 0) };
-        Ok(Self { before, length, list_length, checksum })
+        let length = reader.count(MAX_BLOCK_SIZE)?;
+        let list_length = reader.count(length)?;
+        require(list_length > LIST_FRAMING, "a list of copies is too short")?;
+        Ok(Self { length, list_length })
     }
 }
 
 impl BlockHeader {
     /// `coded` is the coded form of `kept`.
-    pub fn new(coding: Coding, copied: Copied, coded: &[u8], list: &[u8], kept: &[u8]) -> Self {
-        let (original_length, coded_length) = (kept.len() + copied.length, coded.len() + list.len());
-        let header = Self { coding, original_length, coded_length, copied, checksum: 0 };
-        Self { checksum: header.checksum_of(coded, list, kept), ..header }
+    pub fn new(coding: Coding, copied: Copied, coded: &[u8], kept: &[u8]) -> Self {
+        let (original_length, coded_length) = (kept.len() + copied.length, coded.len() + copied.list_length);
+        Self { coding, original_length, coded_length, copied, checksum: checksum(coding, coded, kept) }
     }
 
-    /// Whether it can follow blocks that copied this much, in a frame with this window.
-    pub fn fits(&self, reach: Option<Reach>, copied_before: u64) -> bool {
-        self.copied.before == copied_before && (reach.is_some() || self.copied.length == 0)
+    /// Whether a frame with this window can hold it.
+    pub fn fits(&self, reach: Option<Reach>) -> bool {
+        reach.is_some() || self.copied.length == 0
     }
 
     pub fn kept_length(&self) -> usize {
@@ -113,26 +104,15 @@ impl BlockHeader {
         Ok(Self { coding, original_length, coded_length, copied, checksum: reader.u32()? })
     }
 
-    /// Fills `kept`, which has the stated length, and checks it and all of the block's coded bytes.
+    /// Fills `kept`, which has the stated length, and checks it. `coded` may go on with the list of copies.
     pub fn decode_kept(&self, coded: &[u8], kept: &mut [u8]) -> Decoded {
         self.coding.decode(&coded[..self.list_start()], kept)?;
         self.check(coded, kept)
     }
 
     pub fn check(&self, coded: &[u8], kept: &[u8]) -> Decoded {
-        let (coded, list) = coded.split_at(self.list_start());
-        require(self.checksum_of(coded, list, kept) == self.checksum, "the block there fails its checksum")
-    }
-
-    /// Covers the kept bytes, and the coded ones too, so that even a changed padding bit is noticed.
-    fn checksum_of(&self, coded: &[u8], list: &[u8], kept: &[u8]) -> u32 {
-        let (mut hasher, mut copied) = (crc32fast::Hasher::new(), Vec::new());
-        self.copied.write(&mut copied);
-        let coded = if self.coding == Coding::Stored { &[] } else { coded };
-        for part in [&copied[..], &self.coding.ids(), coded, list, kept] {
-            hasher.update(part);
-        }
-        hasher.finalize()
+        let found = checksum(self.coding, &coded[..self.list_start()], kept);
+        require(found == self.checksum, "the block there fails its checksum")
     }
 
     /// What one block's bytes take, coded and not, with its copies.
@@ -145,4 +125,12 @@ impl BlockHeader {
     pub fn memory(&self) -> usize {
         self.coding.memory(self.kept_length()) + self.buffer_memory()
     }
+}
+
+/// Covers the kept bytes, and the coded ones too, so that even a changed padding bit is noticed.
+fn checksum(coding: Coding, coded: &[u8], kept: &[u8]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    let coded = if coding == Coding::Stored { &[] } else { coded };
+    [&coding.ids(), coded, kept].into_iter().for_each(|part| hasher.update(part));
+    hasher.finalize()
 }

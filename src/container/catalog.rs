@@ -123,11 +123,8 @@ fn indexed_frame_before(
     let Ok(Header { reach, .. }) = read_record(source, Header::read) else { return Ok(None) };
 
     let (mut reader, mut place, mut entries) = (ByteReader::new(&index), Place::FIRST, Vec::new());
-    let (frame, mut copied) = (Frame { offset: 0, reach }, 0);
-    while let Some(header) =
-        BlockHeader::read(&mut reader, 0).ok().filter(|header| header.fits(reach, copied))
-    {
-        copied += header.copied.length as u64;
+    let frame = Frame { offset: 0, reach };
+    while let Some(header) = BlockHeader::read(&mut reader, 0).ok().filter(|header| header.fits(reach)) {
         let position = start + place.position;
         let coded_position = position + Record::Block { header, place }.length();
         let entry = Entry { header, offset: place.offset, position, coded_position, frame };

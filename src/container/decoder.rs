@@ -90,7 +90,7 @@ impl<R: Read> Read for Decoder<R> {
             },
             Way::Failed => return Err(io::Error::other("an earlier read failed")),
             Way::Anywhere(_) if buffer.is_empty() => 0,
-            Way::Anywhere(reader) => reader.read_at(self.offset, buffer, &mut self.source, &self.limits)?,
+            Way::Anywhere(reader) => reader.read(self.offset, buffer, &mut self.source, &self.limits)?,
         };
         self.offset += count as u64;
         Ok(count)
@@ -107,7 +107,7 @@ impl<R: Read + Seek> Seek for Decoder<R> {
                 self.way = Way::Failed;
                 let entries = Catalog::from_file(&mut self.source)?.entries;
                 entries.iter().try_for_each(|entry| self.limits.admit(entry))?;
-                self.way = Way::Anywhere(Box::new(RandomAccess::new(entries, Source::seek_to)));
+                self.way = Way::Anywhere(Box::new(RandomAccess::new(entries, Source::read_at)));
                 return self.seek(to);
             }
         };

@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::block::BlockHeader;
 use super::frame;
 use super::{Buffer, Source};
-use crate::error::{Result, require};
-use crate::repeats::{self, FarCopy, History, ListBounds, Reach, Span};
+use crate::error::Result;
+use crate::repeats::{self, History, List, ListBounds, Reach};
 use crate::shape::contents::Contents;
 
 /// A block, and where it lies in the whole input.
@@ -25,7 +25,7 @@ pub struct Entry {
 /// What a block needs to know of its frame.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Frame {
-    /// Original bytes before it. Its kept offsets count on from here, so they rise through all frames.
+    /// Original bytes before it.
     pub offset: u64,
     pub reach: Option<Reach>,
 }
@@ -60,16 +60,10 @@ impl Entry {
         Ok(coding.contents(&coded[..self.header.list_start()], self.header.kept_length()))
     }
 
-    /// The kept offsets of its own bytes.
-    pub(super) fn kept(&self) -> Range<u64> {
-        let start = self.offset - self.header.copied.before;
-        start..start + self.header.kept_length() as u64
-    }
-
-    /// The kept offsets that its copies may point at.
+    /// The offsets that its copies may point at, and its own.
     pub(super) fn window(&self) -> Range<u64> {
-        let Range { start, end } = self.kept();
-        start.saturating_sub(self.frame.reach.map_or(0, Reach::bytes)).max(self.frame.offset)..end
+        let start = self.offset.saturating_sub(self.frame.reach.map_or(0, Reach::bytes));
+        start.max(self.frame.offset)..self.end_offset()
     }
 
     /// How long [`window`](Self::window) can be for a block of this size.
@@ -77,72 +71,48 @@ impl Entry {
         self.frame.reach.map_or(0, |reach| reach.bytes() + self.header.original_length as u64)
     }
 
-    pub(super) fn read_list(&self, list: &[u8], copies: &mut Vec<FarCopy>) -> Result<()> {
-        let bounds = ListBounds {
-            kept_length: self.header.kept_length(),
-            copied_length: self.header.copied.length,
-            kept_before: self.kept().start - self.frame.offset,
-            window: self.frame.reach.map_or(0, Reach::bytes),
-        };
-        repeats::read_list(list, &bounds, copies).map_err(|cause| cause.at(self.position))
+    /// The positions of its coded bytes, with the list of copies.
+    pub(super) fn coded(&self) -> Range<u64> {
+        self.coded_position..self.end_position()
     }
 
-    pub(super) fn spans(&self, copies: &[FarCopy]) -> impl Iterator<Item = Span> {
-        repeats::spans(copies, self.kept())
+    /// The positions of its list of copies.
+    pub(super) fn list(&self) -> Range<u64> {
+        self.coded_position + self.header.list_start() as u64..self.end_position()
+    }
+
+    /// `coded` must end with the block's list of copies.
+    pub(super) fn read_list(&self, coded: &[u8], list: &mut List) -> Result<()> {
+        let bounds = ListBounds {
+            original_length: self.header.original_length,
+            copied_length: self.header.copied.length,
+            offset: self.offset - self.frame.offset,
+            window: self.frame.reach.map_or(0, Reach::bytes),
+        };
+        let bytes = &coded[coded.len() - self.header.copied.list_length..];
+        list.read(bytes, &bounds).map_err(|cause| cause.at(self.position))
     }
 
     /// The part of a block that needs no other: its kept bytes go to the end of `original`, and are checked.
-    pub(super) fn decode(&self, coded: &[u8], original: &mut [u8], copies: &mut Vec<FarCopy>) -> Result<()> {
+    pub(super) fn decode_kept(&self, coded: &[u8], original: &mut [u8]) -> Result<()> {
         let kept = &mut original[self.header.copied.length..];
-        self.header.decode_kept(coded, kept).map_err(|cause| cause.at(self.position))?;
-        self.read_list(&coded[self.header.list_start()..], copies)
+        self.header.decode_kept(coded, kept).map_err(|cause| cause.at(self.position))
     }
 
-    /// After [`decode`](Self::decode), and in the order of the blocks: moves the kept bytes to their places,
-    /// adds them to the history, and has `fetch` fill in each copy.
-    pub(super) fn spread<'a, H: History<'a>>(
+    /// After that, and in the order of the blocks: fills in the copies, checks them, and adds the block to the
+    /// history.
+    pub(super) fn complete<'a>(
         &self,
-        copies: &[FarCopy],
-        mut rest: &'a mut [u8],
-        history: &mut H,
-        mut fetch: impl FnMut(&mut H, &Span, &mut [u8]) -> Result<()>,
+        list: &List,
+        original: &'a mut [u8],
+        history: &mut impl History<'a>,
     ) -> Result<()> {
         if self.frame.reach.is_none() {
             return Ok(());
         }
         history.forget_before(self.window().start);
-        let mut to_copy = self.header.copied.length;
-        for span in self.spans(copies) {
-            let length = span.original.len();
-            if !span.is_copy && to_copy > 0 {
-                rest.copy_within(to_copy..to_copy + length, 0);
-            }
-            let part = rest.split_off_mut(..length).expect("the spans add up");
-            if span.is_copy {
-                fetch(history, &span, part)?;
-                to_copy -= length;
-            } else {
-                history.add(span.source, part)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// [`spread`](Self::spread) with all copies, which are then checked.
-    pub(super) fn complete<'a>(
-        &self,
-        copies: &[FarCopy],
-        original: &'a mut [u8],
-        history: &mut impl History<'a>,
-    ) -> Result<()> {
-        let mut hasher = crc32fast::Hasher::new();
-        self.spread(copies, original, history, |history, span, part| {
-            history.read(span.source, part).map(|()| hasher.update(part))
-        })?;
-        require(
-            hasher.finalize() == self.header.copied.checksum,
-            "the copies of the block there fail their checksum",
-        )
-        .map_err(|cause| cause.at(self.position))
+        repeats::fill_in(&list.copies, original, self.offset, history)?;
+        list.check(original).map_err(|cause| cause.at(self.position))?;
+        history.add(self.offset, original)
     }
 }

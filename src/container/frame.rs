@@ -61,10 +61,11 @@ impl Header {
         }
         let [method, model, check] = reader.array()?;
         let coding = Coding::from_ids([method, model], position + 5).map_err(ParseError::Other)?;
-        match (check == !(version ^ method ^ model), reach) {
-            (true, _) => Ok(Self { coding, reach }),
-            (false, Some(_)) => Err(unknown()),
-            (false, None) => Err(Corrupt("the header fails its check").into()),
+        match !(method ^ model ^ check) {
+            checked if checked == version => Ok(Self { coding, reach }),
+            // A changed version is named as such, whatever it has become.
+            VERSION => Err(unknown()),
+            _ => Err(Corrupt("the header fails its check").into()),
         }
     }
 }
@@ -146,15 +147,7 @@ impl Record {
         if reader.rest().first() == Some(&SHORT_END) {
             return Self::read_later(reader, position);
         }
-        Self::block(BlockHeader::read(reader, position)?, Place::FIRST)
-    }
-
-    fn block(header: BlockHeader, place: Place) -> Result<Self, ParseError> {
-        require(
-            header.copied.before <= place.offset,
-            "a block claims more copies than there are bytes before it",
-        )?;
-        Ok(Self::Block { header, place })
+        Ok(Self::Block { header: BlockHeader::read(reader, position)?, place: Place::FIRST })
     }
 
     /// Reads what follows a block.
@@ -171,7 +164,10 @@ impl Record {
             require(place.offset > 0, "a mark claims the place of the first block").map(|()| place)
         };
         match reader.array()? {
-            BLOCK_MARK => Self::block(BlockHeader::read(reader, position)?, checked_place(reader)?),
+            BLOCK_MARK => Ok(Self::Block {
+                header: BlockHeader::read(reader, position)?,
+                place: checked_place(reader)?,
+            }),
             END_MARK => Ok(Self::End { index_length: reader.varint()?, place: checked_place(reader)? }),
             _ => Err(Corrupt("neither a block nor the end mark starts there").into()),
         }

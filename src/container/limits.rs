@@ -61,6 +61,12 @@ impl Limits {
         entry.frame.reach.map_or(0, |_| Shelf::memory(entry.window_length()).min(self.memory / 2))
     }
 
+    /// For a reader that also goes back to fetch what the block comes from.
+    pub(super) fn memory_for_two_windows(&self, entry: &Entry) -> usize {
+        let spare = self.memory.saturating_sub(entry.header.memory()).min(self.memory / 2);
+        self.window_memory(entry).saturating_mul(2).min(spare)
+    }
+
     /// For a reader that keeps a window.
     pub(super) fn admit(&self, entry: &Entry) -> Result<()> {
         match entry.frame.reach.map(Reach::bytes) {

@@ -8,7 +8,7 @@ use super::reader::Walker;
 use super::{Entry, Limits, Resources, Source, stream};
 use crate::error::{Error, Result};
 use crate::plan::Settings;
-use crate::repeats::{FarCopy, InPlace};
+use crate::repeats::{InPlace, List};
 
 /// Replaces the contents of `out`.
 pub fn compress_slice(
@@ -29,7 +29,7 @@ pub fn compress_slice(
 struct Job<'a> {
     entry: Entry,
     original: &'a mut [u8],
-    copies: Vec<FarCopy>,
+    list: List,
 }
 
 /// Replaces the contents of `out`, which are of no use after an error.
@@ -66,15 +66,13 @@ fn decode_blocks<'a>(
             Demand { bytes, memory: entry.header.memory(), shared: 0 }
         }))
     };
-    let decode = |Job { entry, original, copies }: &mut Job| {
-        entry.decode(
-            &compressed[entry.coded_position as usize..entry.end_position() as usize],
-            original,
-            copies,
-        )
+    let decode = |Job { entry, original, list }: &mut Job| {
+        let coded = &compressed[entry.coded_position as usize..entry.end_position() as usize];
+        entry.read_list(coded, list)?;
+        entry.decode_kept(coded, original)
     };
     pipeline::run(resources, read, decode, |job| {
-        job.entry.complete(&job.copies, std::mem::take(&mut job.original), &mut history)
+        job.entry.complete(&job.list, std::mem::take(&mut job.original), &mut history)
     })
 }
 

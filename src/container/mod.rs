@@ -1,5 +1,7 @@
 //! The `.wr` container: frames of checksummed blocks that decode side by side. Its bytes are fixed by the format.
 
+mod assembly;
+mod backlog;
 mod block;
 mod buffer;
 mod catalog;
@@ -21,9 +23,11 @@ mod shelf;
 mod source;
 mod stream;
 mod survey;
+mod tracing;
 mod unpacking;
 mod writer;
 
+pub use assembly::Loss;
 pub use buffer::Buffer;
 pub use catalog::Catalog;
 pub use decoder::Decoder;
@@ -35,7 +39,7 @@ pub use limits::Limits;
 pub use memory::{compress_slice, decompress_slice};
 pub use pipeline::Resources;
 pub use range::{ByteRange, Excerpt, Start};
-pub use recover::{Loss, Salvage, recover};
+pub use recover::{Salvage, recover};
 pub use source::{Lull, Source};
 pub use stream::{compress, decompress};
 

@@ -11,20 +11,19 @@ use super::buffer::check_available;
 use crate::coding::Coding;
 use crate::detect::{Piece, Scanner};
 use crate::error::Result;
-use crate::plan::{Block, Grains, Settings};
+use crate::plan::{Block, Settings};
 use crate::progress;
-use crate::repeats::{self, Anchor, FarCopy, Finder, History, Reach};
+use crate::repeats::{self, Anchor, FarCopy, Finder, History, Reach, Span, copied_length};
 
 /// What the search for far repeats carries from chunk to chunk.
 pub struct Search<H> {
     finder: Option<Finder>,
     history: H,
-    copied: u64,
 }
 
 impl<H> Search<H> {
     pub fn new(history: H) -> Self {
-        Self { finder: None, history, copied: 0 }
+        Self { finder: None, history }
     }
 }
 
@@ -40,7 +39,6 @@ pub struct Packing {
     pieces: Vec<Piece>,
     anchors: Vec<Anchor>,
     copies: Vec<FarCopy>,
-    copied_before: u64,
     /// Used only if there are copies.
     kept: Buffer,
     coded: Vec<u8>,
@@ -71,8 +69,8 @@ impl Packing {
     }
 
     pub fn mark(&mut self, chunk: &[u8], settings: &Settings) {
-        if self.reach.is_some() {
-            repeats::find_anchors(chunk, settings.anchor_rarity(), &mut self.anchors);
+        if let Some(reach) = self.reach {
+            repeats::find_anchors(chunk, settings.copy_thresholds(reach).rarity, &mut self.anchors);
         }
     }
 
@@ -83,19 +81,16 @@ impl Packing {
         settings: &Settings,
     ) -> Result<()> {
         self.copies.clear();
-        self.copied_before = search.copied;
         let Some(reach) = self.reach else { return Ok(()) };
-        let finder = search.finder.get_or_insert_with(|| Finder::new(reach, settings.copy_thresholds()));
-        let mut grains = Grains::new(chunk, &self.pieces, settings);
-        finder.find(
-            chunk,
-            &self.anchors,
-            &mut search.history,
-            |repeat| grains.trim(repeat),
-            &mut self.copies,
-        )?;
-        search.copied += copied_length(&self.copies) as u64;
-        Ok(())
+        let Search { finder, history } = search;
+        let finder = finder.get_or_insert_with(|| Finder::new(reach, settings.copy_thresholds(reach)));
+        finder.find(chunk, self.offset, &self.anchors, history, &mut self.copies)?;
+        if self.is_last {
+            return Ok(());
+        }
+        let unwanted = (chunk.len() as u64).saturating_sub(reach.bytes());
+        history.forget_before((self.offset + chunk.len() as u64).saturating_sub(reach.bytes()));
+        history.add(self.offset + unwanted, &chunk[unwanted as usize..])
     }
 
     pub fn encode(&mut self, chunk: &[u8], settings: &Settings) -> Result<()> {
@@ -103,6 +98,7 @@ impl Packing {
         check_available(settings.usual_encoding().memory(chunk.len()))?;
         self.coded.clear();
         self.blocks.clear();
+        settings.prune(&mut self.copies, chunk, &self.pieces);
         if !self.copies.is_empty() {
             self.gather_kept(chunk);
         }
@@ -112,23 +108,23 @@ impl Packing {
             [] => vec![Block { coding: Coding::Stored, original: 0..0, coded: 0..0 }],
             _ => settings.encode_chunk(kept, &self.pieces, &mut self.coded),
         };
-        let (mut copies, mut original, mut before) = (&mut self.copies[..], chunk, self.copied_before);
+        let (mut copies, mut copied) = (&mut self.copies[..], 0);
         for block in blocks {
-            let Range { start, end } = block.original;
-            let count = copies.partition_point(|copy| (copy.at as usize) < end || end == kept.len());
-            let own = copies.split_off_mut(..count).expect("counted");
-            own.iter_mut().for_each(|copy| copy.at -= start as u32);
-            let (length, list_start) = (copied_length(own), self.coded.len());
-            repeats::write_list(own, &mut self.coded);
+            let (kept_span, first) = (block.original.clone(), block.original.start + copied);
+            let mut count = 0;
+            while let Some(copy) = copies.get_mut(count)
+                && (copy.at as usize - copied < kept_span.end || kept_span.end == kept.len())
+            {
+                copy.at -= first as u32;
+                (copied, count) = (copied + copy.length as usize, count + 1);
+            }
+            let (own, list_start) = (copies.split_off_mut(..count).expect("counted"), self.coded.len());
+            repeats::write_list(own, &chunk[first..kept_span.end + copied], &mut self.coded);
             let list = list_start..self.coded.len();
-            let checksum =
-                checksum_of_copies(own, original.split_off(..end - start + length).expect("counted"));
-            let copied = Copied { before, length, list_length: list.len(), checksum };
-            let coded = payload(&block, kept, &self.coded);
+            let claims = Copied { length: copied_length(own), list_length: list.len() };
             let header =
-                BlockHeader::new(block.coding, copied, coded, &self.coded[list.clone()], &kept[start..end]);
+                BlockHeader::new(block.coding, claims, payload(&block, kept, &self.coded), &kept[kept_span]);
             self.blocks.push(Packed { header, block, list });
-            before += length as u64;
         }
         Ok(())
     }
@@ -139,16 +135,14 @@ impl Packing {
         self.kept.clear();
         self.kept.set_length(chunk.len());
         self.kept.set_length(length);
-        let (mut bounds, mut filled) = (
-            self.pieces.iter_mut().flat_map(|piece| [&mut piece.span.start, &mut piece.span.end]).peekable(),
-            0,
-        );
-        for span in own_spans(&self.copies, length).filter(|span| !span.is_copy) {
-            while let Some(bound) = bounds.next_if(|bound| **bound < span.original.end) {
-                *bound = filled + bound.saturating_sub(span.original.start);
+        let mut bounds =
+            self.pieces.iter_mut().flat_map(|piece| [&mut piece.span.start, &mut piece.span.end]).peekable();
+        for span in repeats::spans(&self.copies, chunk.len()) {
+            let Span::Kept { place, before } = span else { continue };
+            while let Some(bound) = bounds.next_if(|bound| **bound < place.end) {
+                *bound = before + bound.saturating_sub(place.start);
             }
-            self.kept[filled..][..span.original.len()].copy_from_slice(&chunk[span.original.clone()]);
-            filled += span.original.len();
+            self.kept[before..][..place.len()].copy_from_slice(&chunk[place]);
         }
         bounds.for_each(|bound| *bound = length);
         self.pieces.retain(|piece| !piece.span.is_empty());
@@ -165,20 +159,4 @@ impl Packing {
 
 fn payload<'a>(block: &Block, kept: &'a [u8], coded: &'a [u8]) -> &'a [u8] {
     if block.coding == Coding::Stored { &kept[block.original.clone()] } else { &coded[block.coded.clone()] }
-}
-
-fn copied_length(copies: &[FarCopy]) -> usize {
-    copies.iter().map(|copy| copy.length as usize).sum()
-}
-
-/// For when the sources do not matter: the block is taken to lie past any window.
-fn own_spans(copies: &[FarCopy], kept_length: usize) -> impl Iterator<Item = repeats::Span> {
-    repeats::spans(copies, Reach::MAX.bytes()..Reach::MAX.bytes() + kept_length as u64)
-}
-
-fn checksum_of_copies(copies: &[FarCopy], original: &[u8]) -> u32 {
-    let mut hasher = crc32fast::Hasher::new();
-    let spans = own_spans(copies, original.len() - copied_length(copies));
-    spans.filter(|span| span.is_copy).for_each(|span| hasher.update(&original[span.original]));
-    hasher.finalize()
 }

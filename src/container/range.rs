@@ -68,13 +68,9 @@ impl<W: Write> Excerpt<W> {
     /// Returns the length of the original.
     pub fn finish(mut self) -> Result<u64> {
         self.range.check_within(self.length)?;
-        let mut held = self.range.offsets(self.length);
-        held.end =
-            if matches!(self.range.start, Start::BeforeEnd(_)) { held.end.min(self.length) } else { 0 };
-        while !held.is_empty() {
-            let stretch = self.tail.around(held.start)?;
-            deliver(&stretch.bytes[overlap(&held, stretch.start, stretch.bytes.len())], &mut self.out)?;
-            held.start = stretch.start + stretch.bytes.len() as u64;
+        if let Start::BeforeEnd(_) = self.range.start {
+            let held = self.range.offsets(self.length);
+            self.tail.visit(held.start..held.end.min(self.length), |bytes| deliver(bytes, &mut self.out))?;
         }
         Ok(self.length)
     }

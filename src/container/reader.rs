@@ -43,7 +43,6 @@ struct OpenFrame {
     start: u64,
     facts: Frame,
     offset: u64,
-    copied: u64,
     blocks: u64,
     index_length: u64,
     index_checksum: crc32fast::Hasher,
@@ -83,10 +82,7 @@ impl Walker {
             match read_record(source, parse)? {
                 Record::Block { header, place } => {
                     check(place == expected, "a block is missing, repeated or out of order")?;
-                    check(
-                        header.fits(frame.facts.reach, frame.copied),
-                        "a block's copies do not fit its frame",
-                    )?;
+                    check(header.fits(frame.facts.reach), "a block has copies, but its frame has no window")?;
                     frame.add(&header);
                     let entry = Entry {
                         header,
@@ -138,7 +134,6 @@ impl Walker {
             start,
             facts: Frame { offset: self.offset, reach },
             offset: 0,
-            copied: 0,
             blocks: 0,
             index_length: 0,
             index_checksum: Default::default(),
@@ -154,7 +149,6 @@ impl OpenFrame {
         self.index_checksum.update(&entry);
         self.index_length += entry.len() as u64;
         self.offset += header.original_length as u64;
-        self.copied += header.copied.length as u64;
         self.blocks += 1;
     }
 

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use super::Buffer;
 use super::buffer::check_available;
 use crate::error::{Corrupt, Error, Result};
-use crate::repeats::{History, Stretch};
+use crate::repeats::{History, Past, Stretch};
 use crate::simd::memory::HUGE_PAGE;
 
 /// Room is given out, and taken back, in segments.
@@ -79,6 +79,26 @@ impl Shelf {
         Ok(())
     }
 
+    /// Whether there is room for the byte at `offset`, as there is once anything near it has been put.
+    pub fn has_room_at(&self, offset: u64) -> bool {
+        self.segments.contains_key(&(offset / SEGMENT as u64))
+    }
+
+    /// Gives `deliver` the bytes at `offsets`, piece by piece.
+    pub fn visit(
+        &mut self,
+        mut offsets: Range<u64>,
+        mut deliver: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        while !offsets.is_empty() {
+            let Stretch { start, bytes } = self.around(offsets.start)?;
+            let end = offsets.end.min(start + bytes.len() as u64);
+            deliver(&bytes[(offsets.start - start) as usize..(end - start) as usize])?;
+            offsets.start = end;
+        }
+        Ok(())
+    }
+
     pub fn keep_only(&mut self, wanted: Range<u64>) {
         let wanted = wanted.start / SEGMENT as u64..wanted.end.div_ceil(SEGMENT as u64);
         while let Some(first) = self.segments.first_entry().filter(|first| *first.key() < wanted.start) {
@@ -131,7 +151,10 @@ impl History<'_> for Shelf {
     fn forget_before(&mut self, offset: u64) {
         self.keep_only(offset..u64::MAX);
     }
+}
 
+impl Past for Shelf {
+    #[inline]
     fn around(&mut self, offset: u64) -> Result<Stretch<'_>> {
         let within = offset % SEGMENT as u64;
         match self.segments.get(&(offset / SEGMENT as u64)) {

@@ -1,6 +1,7 @@
 //! Input that knows its position and can look ahead.
 
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
+use std::ops::Range;
 
 use super::Buffer;
 use crate::error::{Error, Result};
@@ -204,6 +205,14 @@ impl<R: Read + Seek> Source<R> {
                 self.jump(SeekFrom::Start(origin.saturating_add(position))).map(drop)
             }
         }
+    }
+
+    /// Replaces the contents of `buffer` with the bytes at `positions`. If there are none, it does not move.
+    pub fn read_at(&mut self, positions: Range<u64>, buffer: &mut Buffer) -> Result<()> {
+        if !positions.is_empty() {
+            self.seek_to(positions.start)?;
+        }
+        self.read_exactly((positions.end - positions.start) as usize, buffer)
     }
 
     /// Moves to the end, and returns its position.

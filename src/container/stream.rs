@@ -12,7 +12,7 @@ use super::{Buffer, Limits, Source};
 use crate::detect::Scanner;
 use crate::error::{Error, Result};
 use crate::plan::Settings;
-use crate::repeats::{Finder, History};
+use crate::repeats::History;
 
 /// How a job of [`pack`] holds its chunk.
 pub(super) trait Chunk<H>: AsRef<[u8]> + Default + Send {
@@ -39,8 +39,8 @@ impl<'a, H: History<'a>> Chunk<H> for &'a [u8] {
 /// The memory for the shelf of a compressor with these settings.
 pub(super) fn shelf_memory(settings: &Settings, resources: Resources) -> usize {
     settings.reach().map_or(0, |reach| {
-        let others = settings.memory(usize::MAX) + Finder::memory(reach);
-        resources.for_window(reach.bytes() + settings.chunk_size() as u64, others)
+        let others = settings.memory(usize::MAX) + settings.finder_memory();
+        resources.for_window(reach.bytes(), others)
     })
 }
 
@@ -77,8 +77,7 @@ pub(super) fn pack<H: Send, C: Chunk<H>>(
     resources: Resources,
 ) -> Result<()> {
     let (mut frame, mut scanner) = (FrameWriter::new(out, settings), Scanner::default());
-    let (search, shared) =
-        (Turns::new(Search::new(history)), window + settings.reach().map_or(0, Finder::memory));
+    let (search, shared) = (Turns::new(Search::new(history)), window + settings.finder_memory());
     let (mut offset, mut turns) = (0, 0..);
     let read = |(chunk, packing, turn): &mut (C, Packing, u64)| {
         let is_last = next(chunk)?;
@@ -108,14 +107,15 @@ pub fn decompress(
     limits: &Limits,
     resources: Resources,
 ) -> Result<()> {
-    let mut walker = Walker::default();
-    let load = |block: &mut Unpacking| {
-        let Some(entry) = walker.next(source)? else { return Ok(false) };
+    let (mut walker, mut shelf) = (Walker::default(), Shelf::default());
+    let read = |block: &mut Unpacking| {
+        let Some(entry) = walker.next(source)? else { return Ok(None) };
         limits.admit(&entry)?;
-        block.load(&entry, source).map(|()| true)
+        block.load(&entry, source).map(|()| Some(block.demand(resources)))
     };
-    unpack(resources, load, |block, shelf| {
-        block.complete(shelf)?;
+    pipeline::run(resources, read, Unpacking::decode, |block| {
+        shelf.allowance = block.demand(resources).shared;
+        block.complete(&mut shelf)?;
         deliver(block.original(), &mut out)
     })
 }
@@ -123,18 +123,4 @@ pub fn decompress(
 /// A reader at the other end of a pipe may be waiting for just these bytes.
 pub(super) fn deliver(bytes: &[u8], out: &mut impl Write) -> Result<()> {
     out.write_all(bytes).and_then(|()| out.flush()).map_err(Error::Write)
-}
-
-/// Decodes the kept bytes of the blocks that `load` supplies, and has `finish` do the rest in order.
-pub(super) fn unpack(
-    resources: Resources,
-    mut load: impl FnMut(&mut Unpacking) -> Result<bool> + Send,
-    mut finish: impl FnMut(&mut Unpacking, &mut Shelf) -> Result<()> + Send,
-) -> Result<()> {
-    let mut shelf = Shelf::default();
-    let read = |block: &mut Unpacking| Ok(load(block)?.then(|| block.demand(resources)));
-    pipeline::run(resources, read, Unpacking::decode, |block| {
-        shelf.allowance = block.demand(resources).shared;
-        finish(block, &mut shelf)
-    })
 }

@@ -8,13 +8,14 @@ use super::shelf::Shelf;
 use super::{Buffer, Entry, Source};
 use crate::coding::Coding;
 use crate::error::Result;
-use crate::repeats::{FarCopy, Span};
+use crate::repeats::List;
 
 #[derive(Default)]
 pub struct Unpacking {
     pub entry: Entry,
+    /// All of its coded bytes, or only its list of copies.
     pub coded: Buffer,
-    pub copies: Vec<FarCopy>,
+    pub list: List,
     decoded: Buffer,
 }
 
@@ -37,20 +38,32 @@ impl Unpacking {
         self.entry.header.coding == Coding::Stored && self.entry.header.copied.length == 0
     }
 
-    /// Decodes and checks the kept bytes and the list of copies.
+    /// Reads and checks the list of copies and the kept bytes.
     pub fn decode(&mut self) -> Result<()> {
-        let header = &self.entry.header;
+        self.read_list()?;
+        self.decode_kept()
+    }
+
+    pub fn read_list(&mut self) -> Result<()> {
+        self.entry.read_list(&self.coded, &mut self.list)
+    }
+
+    pub fn decode_kept(&mut self) -> Result<()> {
+        let header = self.entry.header;
         if self.is_as_stored() {
-            self.copies.clear();
             return header.check(&self.coded, &self.coded).map_err(|cause| cause.at(self.entry.position));
         }
-        let length = header.original_length;
-        check_available(
-            header.coding.memory(header.kept_length()) + length.saturating_sub(self.decoded.len()),
-        )?;
+        self.make_room(header.coding.memory(header.kept_length()))?;
+        self.entry.decode_kept(&self.coded, &mut self.decoded)
+    }
+
+    /// For the original bytes, if there is that and `working_memory` besides.
+    pub fn make_room(&mut self, working_memory: usize) -> Result<()> {
+        let length = self.entry.header.original_length;
+        check_available(working_memory + length.saturating_sub(self.decoded.len()))?;
         self.decoded.clear();
         self.decoded.set_length(length);
-        self.entry.decode(&self.coded, &mut self.decoded, &mut self.copies)
+        Ok(())
     }
 
     /// Valid between [`decode`](Self::decode) and the filling in of the copies.
@@ -63,24 +76,14 @@ impl Unpacking {
         if self.is_as_stored() { &self.coded } else { &self.decoded }
     }
 
-    pub fn parts(&mut self) -> (&Entry, &[FarCopy], &mut [u8]) {
+    pub fn parts(&mut self) -> (&Entry, &List, &mut [u8]) {
         let original = if self.is_as_stored() { &mut self.coded } else { &mut self.decoded };
-        (&self.entry, &self.copies, original)
-    }
-
-    /// See [`Entry::spread`].
-    pub fn spread(
-        &mut self,
-        shelf: &mut Shelf,
-        fetch: impl FnMut(&mut Shelf, &Span, &mut [u8]) -> Result<()>,
-    ) -> Result<()> {
-        let (entry, copies, original) = self.parts();
-        entry.spread(copies, original, shelf, fetch)
+        (&self.entry, &self.list, original)
     }
 
     /// See [`Entry::complete`].
     pub fn complete(&mut self, shelf: &mut Shelf) -> Result<()> {
-        let (entry, copies, original) = self.parts();
-        entry.complete(copies, original, shelf)
+        let (entry, list, original) = self.parts();
+        entry.complete(list, original, shelf)
     }
 }

@@ -1,21 +1,20 @@
-//! What the settings say about far repeats, and where a copy may cut into what a block's model would see.
+//! What the settings say about far repeats.
 
-use std::ops::Range;
-
-use super::candidate::Content;
-use super::region::Region;
+use super::levels;
 use super::settings::Settings;
-use super::{candidates, levels};
-use crate::coding::Encoding;
-use crate::detect::Piece;
-use crate::repeats::{Reach, Thresholds};
+use crate::coding::Model;
+use crate::repeats::{MIN_COPY, Reach, Thresholds};
 
-/// Of a shorter file that no header describes, it is not worth asking whether it has a grain.
-const MIN_GRAINED: usize = 128 << 10;
-/// Records and samples are cheap to their own models, and a gap upsets those. So this much must go at once.
-const MIN_GRAINED_COPY: usize = 8 << 10;
-/// For binary data whose frames are unknown. The sizes of all numbers, and of most frames, divide it.
-const ANY_FRAMES: usize = 48;
+/// The quick parsers of lz77 forget most of what lies further back.
+const QUICK_MEMORY: u64 = 256 << 10;
+/// For a model that finds repeats anywhere in its block, and for one that finds none.
+const WHOLE_BLOCK: u64 = u64::MAX;
+const NO_MEMORY: u64 = 0;
+/// Twice the anchors gain up to 3%, and cost the default level a tenth of its speed.
+const SPARSE: u16 = 128;
+const DENSE: u16 = 64;
+/// In a larger window than has room for this many anchors, they are rarer.
+const MAX_ANCHORS: u64 = 1 << 23;
 
 /// What the user has said about far repeats.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,94 +40,28 @@ impl Settings {
         }
     }
 
-    pub fn anchor_rarity(&self) -> u16 {
-        128
-    }
-
-    pub fn copy_thresholds(&self) -> Thresholds {
-        Thresholds { near: 256 << 10, shortest: 256 }
-    }
-}
-
-/// Where a copy may start and end within a file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Grain {
-    Anywhere,
-    Lines,
-    /// At multiples of this many bytes from its start.
-    Units(usize),
-}
-
-/// Keeps copies from cutting up the files of a chunk that will get a model of their own.
-pub struct Grains<'a> {
-    chunk: &'a [u8],
-    settings: &'a Settings,
-    /// Each grain is worked out when a repeat first ends in its piece.
-    pieces: Vec<(Piece, Option<Grain>)>,
-}
-
-impl<'a> Grains<'a> {
-    pub fn new(chunk: &'a [u8], pieces: &[Piece], settings: &'a Settings) -> Self {
-        let pieces = if settings.states_layout() {
-            vec![(
-                Piece { span: 0..chunk.len(), layout: None },
-                Some(Grain::Units(settings.layout().row_bytes())),
-            )]
-        } else {
-            let may_have_grain = |piece: &&Piece| {
-                piece.layout.is_some() || piece.span.len() >= MIN_GRAINED.min(chunk.len() / 2)
-            };
-            pieces.iter().filter(may_have_grain).map(|piece| (piece.clone(), None)).collect()
+    /// The stronger the model, the less a short repeat costs it, and the more it misses the context.
+    pub fn copy_thresholds(&self, reach: Reach) -> Thresholds {
+        // Whoever asks for a larger window wants size more than speed.
+        let is_hasty = self.level() <= levels::DEFAULT && reach <= Reach::USUAL;
+        let (near, shortest) = match (self.usual_encoding().model(), self.level().get()) {
+            (Model::Lz77, ..=3) => (QUICK_MEMORY, if is_hasty { 128 } else { 64 }),
+            (Model::Lz77, 4) => (QUICK_MEMORY, 128),
+            (Model::Lz77, 5) => (QUICK_MEMORY, 256),
+            (Model::Lz77, _) => (WHOLE_BLOCK, 256),
+            (Model::Mix, _) => (WHOLE_BLOCK, 1024),
+            (
+                Model::Plain | Model::Delta | Model::Rank | Model::Adaptive | Model::Order1 | Model::Order2,
+                _,
+            ) => (NO_MEMORY, 64),
+            _ => (WHOLE_BLOCK, 512),
         };
-        Self { chunk, settings, pieces }
+        let rarity = if is_hasty { SPARSE } else { DENSE.max(reach.bytes().div_ceil(MAX_ANCHORS) as u16) };
+        Thresholds { rarity, near, shortest, shortest_sequel: MIN_COPY.max(shortest / 4) }
     }
 
-    /// The part of a repeat that may be taken out. It can be empty.
-    pub fn trim(&mut self, repeat: Range<usize>) -> Range<usize> {
-        let Range { mut start, mut end } = repeat;
-        if let Some((span, grain)) = self.grain_around(start) {
-            let inside = &self.chunk[start - 1..end.min(span.end)];
-            start = match grain {
-                _ if inside.len() < MIN_GRAINED_COPY => span.end,
-                Grain::Units(unit) => {
-                    (span.start + (start - span.start).next_multiple_of(unit)).min(span.end)
-                }
-                _ => memchr::memchr(b'\n', inside).map_or(span.end, |found| start + found),
-            };
-        }
-        if start < end
-            && let Some((span, grain)) = self.grain_around(end)
-        {
-            let inside = &self.chunk[start.max(span.start)..end];
-            end = match grain {
-                _ if inside.len() < MIN_GRAINED_COPY => span.start,
-                Grain::Units(unit) => end - (end - span.start) % unit,
-                _ => end - inside.len() + memchr::memrchr(b'\n', inside).map_or(0, |found| found + 1),
-            };
-        }
-        start..end.max(start)
-    }
-
-    /// The piece that a cut at `at` would divide, if it has a grain.
-    fn grain_around(&mut self, at: usize) -> Option<(Range<usize>, Grain)> {
-        let index = self.pieces.partition_point(|(piece, _)| piece.span.end <= at);
-        let (piece, grain) = self.pieces.get_mut(index).filter(|(piece, _)| piece.span.start < at)?;
-        let region = || Region::new(&self.chunk[piece.span.clone()], piece.layout, self.settings);
-        let grain = *grain.get_or_insert_with(|| grain_of(&region()));
-        (grain != Grain::Anywhere).then(|| (piece.span.clone(), grain))
-    }
-}
-
-fn grain_of(piece: &Region) -> Grain {
-    if let Some(layout) = piece.described {
-        return Grain::Units(layout.row_bytes());
-    }
-    let mut bids = candidates::ALL.iter().filter_map(|candidate| candidate.bid_for_piece(piece, 0));
-    match bids.find(|bid| bid.content != Content::Noise).map(|bid| bid.encoding) {
-        None => Grain::Anywhere,
-        Some(Encoding::Linear(given)) => Grain::Units(given.layout.row_bytes()),
-        Some(Encoding::Image(given)) => Grain::Units(given.layout.row_bytes()),
-        Some(_) if piece.glance().is_text() => Grain::Lines,
-        Some(_) => Grain::Units(ANY_FRAMES),
+    /// What the search takes, besides the window.
+    pub fn finder_memory(&self) -> usize {
+        self.reach().map_or(0, |reach| self.copy_thresholds(reach).memory(reach))
     }
 }

@@ -8,13 +8,14 @@ mod cuts;
 mod duel;
 mod far;
 mod levels;
+mod pruning;
 mod region;
 mod settings;
 mod thresholds;
 
 pub use chooser::Block;
 pub use cuts::Cuts;
-pub use far::{Grains, Long};
+pub use far::Long;
 pub use levels::Level;
 pub use settings::Settings;
 

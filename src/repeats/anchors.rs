@@ -5,7 +5,7 @@
 //! first with a high pitch is an anchor. That needs no branch, and bounds the anchors in runs.
 
 #[cfg(target_arch = "x86_64")]
-use crate::simd::cpu::InstructionSet;
+use crate::simd::cpu::Feature;
 
 const CELL: usize = 64;
 /// An anchor's hash covers this many bytes, so no shorter repeat is found.
@@ -30,8 +30,8 @@ pub fn find_anchors(chunk: &[u8], rarity: u16, anchors: &mut Vec<Anchor>) {
     let bar = i16::MAX - (u16::MAX / rarity) as i16;
     anchors.clear();
     #[cfg(target_arch = "x86_64")]
-    if InstructionSet::active() >= InstructionSet::Avx2 {
-        // SAFETY: the CPU supports the active set.
+    if Feature::Avx2.is_active() {
+        // SAFETY: the CPU has every active feature.
         return unsafe { find_with_avx2(chunk, bar, anchors) };
     }
     find_with(chunk, anchors, |cell| first_high(cell, bar));
@@ -98,10 +98,9 @@ fn find_with_avx2(chunk: &[u8], bar: i16, anchors: &mut Vec<Anchor>) {
         _mm256_movemask_epi8(_mm256_cmpgt_epi16(pitches, _mm256_set1_epi16(bar))) as u32
     };
     find_with(chunk, anchors, |cell| {
-        let [even, odd] = [0, 1].map(|parity| {
-            u64::from(high_at_even_places(&cell[parity..]))
-                | u64::from(high_at_even_places(&cell[32 + parity..])) << 32
-        });
+        let even = u64::from(high_at_even_places(cell)) | u64::from(high_at_even_places(&cell[32..])) << 32;
+        let odd =
+            u64::from(high_at_even_places(&cell[1..])) | u64::from(high_at_even_places(&cell[33..])) << 32;
         // Each place has set two bits.
         const EVEN: u64 = 0x5555_5555_5555_5555;
         (even & EVEN | odd & !EVEN).trailing_zeros() as usize

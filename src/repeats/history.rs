@@ -1,25 +1,20 @@
-//! The kept bytes that copies can point at.
+//! The earlier bytes that copies can point at, by their offset in the original.
 
 use crate::error::Result;
 
-/// Kept bytes that lie together in memory.
+/// Bytes that lie together in memory.
+#[derive(Clone, Copy)]
 pub struct Stretch<'a> {
-    /// The kept offset of the first.
+    /// The offset of the first.
     pub start: u64,
     pub bytes: &'a [u8],
 }
 
-/// Holds bytes by their kept offset. It may borrow them for `'a`.
-pub trait History<'a> {
-    /// Offsets must rise from call to call.
-    fn add(&mut self, offset: u64, bytes: &'a [u8]) -> Result<()>;
-
-    /// Says that nothing before `offset` will be asked for again.
-    fn forget_before(&mut self, offset: u64);
-
-    /// Bytes that include the one at `offset`, which must have been added. Those around it may not have been.
+pub trait Past {
+    /// Bytes that include the one at `offset`, which must be held. Those around it may be anything.
     fn around(&mut self, offset: u64) -> Result<Stretch<'_>>;
 
+    #[inline]
     fn read(&mut self, mut offset: u64, mut out: &mut [u8]) -> Result<()> {
         while !out.is_empty() {
             let Stretch { start, bytes } = self.around(offset)?;
@@ -32,31 +27,31 @@ pub trait History<'a> {
     }
 }
 
-/// [`InPlace`] has a signpost for every so many bytes.
-const SIGNPOST_STEP: u64 = 4 << 10;
+/// A past that grows at one end and is dropped at the other. It may borrow its bytes for `'a`.
+pub trait History<'a>: Past {
+    /// Offsets must rise from call to call.
+    fn add(&mut self, offset: u64, bytes: &'a [u8]) -> Result<()>;
 
-/// For an original that is in memory as a whole, and so needs no window.
+    /// Says that nothing before `offset` will be asked for again.
+    fn forget_before(&mut self, offset: u64);
+}
+
+/// For an original that is in memory as a whole, and so needs no room for a window.
 #[derive(Default)]
-pub struct InPlace<'a> {
-    stretches: Vec<Stretch<'a>>,
-    /// For each step, the first stretch that ends after its start.
-    signposts: Vec<usize>,
+pub struct InPlace<'a>(Vec<Stretch<'a>>);
+
+impl Past for InPlace<'_> {
+    #[inline]
+    fn around(&mut self, offset: u64) -> Result<Stretch<'_>> {
+        Ok(self.0[self.0.partition_point(|stretch| stretch.start <= offset) - 1])
+    }
 }
 
 impl<'a> History<'a> for InPlace<'a> {
     fn add(&mut self, start: u64, bytes: &'a [u8]) -> Result<()> {
-        let steps = (start + bytes.len() as u64).div_ceil(SIGNPOST_STEP);
-        self.signposts.resize(steps as usize, self.stretches.len());
-        self.stretches.push(Stretch { start, bytes });
+        self.0.push(Stretch { start, bytes });
         Ok(())
     }
 
     fn forget_before(&mut self, _: u64) {}
-
-    #[inline]
-    fn around(&mut self, offset: u64) -> Result<Stretch<'_>> {
-        let onward = &self.stretches[self.signposts[(offset / SIGNPOST_STEP) as usize]..];
-        let found = onward.iter().find(|stretch| offset < stretch.start + stretch.bytes.len() as u64);
-        Ok(found.map(|&Stretch { start, bytes }| Stretch { start, bytes }).expect("it was added"))
-    }
 }

@@ -1,6 +1,6 @@
 //! The size of a window.
 
-/// How many kept bytes back a copy may start.
+/// How many bytes back a copy may start.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Reach(u64);
 

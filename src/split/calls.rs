@@ -45,7 +45,8 @@ pub fn restore(coded: &[u8], bytes: &mut [u8], fill: impl FnOnce(&[u8], &mut [u8
     Ok(())
 }
 
-fn find_code(bytes: &[u8]) -> Vec<Range<usize>> {
+/// The stretches that the filter takes for code.
+pub fn find_code(bytes: &[u8]) -> Vec<Range<usize>> {
     let mut stretches: Vec<Range<usize>> = Vec::new();
     for (page, start) in bytes.chunks(PAGE).zip((0..).step_by(PAGE)) {
         let seen = &page[..page.len().min(LOOKED_AT)];

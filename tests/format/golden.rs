@@ -8,11 +8,15 @@ use std::process::Command;
 
 use bitwring::internal::{Catalog, Coding, InstructionSet, Source};
 
-use crate::handmade::{self, Expected};
-use crate::{checks, reference, samples};
+use crate::handmade::{self, Expected, Handmade};
+use crate::{checks, copies, reference, samples};
 
 fn path(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata").join(name)
+}
+
+fn handmade_files() -> impl Iterator<Item = Handmade> {
+    handmade::all().into_iter().chain(copies::handmade())
 }
 
 fn is_adding() -> bool {
@@ -55,7 +59,7 @@ fn what_was_written_still_opens_on_every_path() {
 
 #[test]
 fn handmade_files_open_or_give_their_message() {
-    for file in handmade::all() {
+    for file in handmade_files() {
         let archive = stored(file.name, || file.bytes.clone());
         assert_eq!(archive, file.bytes, "{}", file.name);
         match (bitwring::decompress(&archive), file.expected) {
@@ -102,14 +106,14 @@ fn the_fuzz_checks_hold_for_the_files_that_seed_them() {
 fn the_list_names_every_file() {
     let mut list = String::from(
         "# Golden files\n\nFormat version 1, as bytes. Once released, a file is never changed or removed. The inputs come from\n\
-         `tests/format/samples.rs`, and the files with no command from `tests/format/handmade.rs`. To add one, add it\n\
+         `tests/format/samples.rs`, and the files with no command from `handmade.rs` and `copies` beside it. To add one, add it\n\
          there and run `ADD_GOLDEN=1 cargo test --test format -- --test-threads 1`, which also writes this list.\n\n\
          | File | Proves | Written by |\n| --- | --- | --- |\n",
     );
     for sample in samples::all() {
         list += &format!("| `{}.wr` | {} | `wring {}` |\n", sample.name, sample.proves, sample.options);
     }
-    for file in handmade::all() {
+    for file in handmade_files() {
         let proves = if let Expected::Message(message) = file.expected {
             format!("The error says \"{message}\"")
         } else {

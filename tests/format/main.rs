@@ -3,6 +3,7 @@
 mod agreement;
 
 mod checks;
+mod copies;
 mod golden;
 mod guard_pages;
 mod handmade;

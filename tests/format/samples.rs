@@ -82,6 +82,13 @@ pub fn all() -> Vec<Sample> {
         ("stored", "A stored block", "-3", noise().bytes(40)),
         ("indexed", "Marks, places, the index and the footer", "lzw --block-size 1000", noise().prose(2010)),
         (
+            "far-copies",
+            "A window, and a copy with its sequel",
+            "lzw --long=64K --block-size 1000",
+            [&noise().prose(1000)[..], &noise().prose(1000)[50..340], b"!", &noise().prose(1000)[345..500]]
+                .concat(),
+        ),
+        (
             "huffman-lanes",
             "Lanes carried across tables, a lone table, and a tail",
             "huffman",

@@ -82,15 +82,70 @@ fn only_a_frame_of_several_chunks_has_a_window() {
 }
 
 #[test]
-fn the_window_counts_kept_bytes_only() {
+fn a_repeat_is_found_up_to_the_edge_of_the_window_and_through_copies_beyond() {
     let (mut noise, window) = (Noise::new(1), Reach::MIN.bytes() as usize);
-    let (repeat, filler) = (noise.bytes(FAR_BLOCK), noise.bytes(FAR_BLOCK));
-    let apart = |between: Vec<u8>| {
-        let archive = packed(&[&repeat[..], &between, &repeat].concat(), &far_settings());
-        catalog(&archive).entries.last().unwrap().header.copied.length > 0
-    };
-    assert!(apart(noise.bytes(window - FAR_BLOCK)) && !apart(noise.bytes(window - FAR_BLOCK + 1)));
-    assert!(apart(filler.repeat(30)));
+    let (repeat, filler) = (noise.bytes(FAR_BLOCK), noise.bytes(window - FAR_BLOCK));
+    let copied_of = |parts: &[&[u8]]| copied(&packed(&parts.concat(), &far_settings()));
+    assert_eq!(copied_of(&[&repeat, &filler, &repeat]), FAR_BLOCK);
+    assert_eq!(copied_of(&[&repeat, &filler, b"x", &repeat]), 0);
+    assert_eq!(copied_of(&[&repeat, &filler, &repeat, &noise.bytes(50_000), &repeat]), 2 * FAR_BLOCK);
+}
+
+#[test]
+fn a_second_copy_is_nearly_free_even_if_the_first_is_full_of_copies() {
+    let once = patchwork(2, 1_500_000);
+    let settings = Settings { block_size: Some(200_000), ..Settings::default() };
+    let [once, twice] = [&once, &once.repeat(2)].map(|original| packed(original, &settings));
+    assert!(copied(&once) > 300_000 && twice.len() < once.len() * 101 / 100);
+}
+
+#[test]
+fn a_short_period_takes_few_copies() {
+    for period in [1, 37, 200, 9000] {
+        let original = Noise::new(1).bytes(period).repeat(300_000 / period);
+        let archive = packed(&original, &Settings { block_size: Some(100_000), ..far_settings() });
+        let lists = catalog(&archive).entries.into_iter().map(|entry| entry.header.copied.list_length);
+        assert!(unpacked(&archive).0 == original && lists.max().unwrap() < 150, "{period}");
+    }
+}
+
+#[test]
+fn without_far_repeats_only_the_header_differs() {
+    let original = [Noise::new(1).prose(300_000), Noise::new(2).stereo(200_000)].concat();
+    let [far, near] = [None, Some(Long::Off)]
+        .map(|long| packed(&original, &Settings { block_size: Some(100_000), long, ..Settings::default() }));
+    assert!(far[4] != near[4] && far[8..] == near[8..]);
+}
+
+#[test]
+fn damage_stops_at_a_fresh_start() {
+    let (mut noise, refrain) = (Noise::new(1), Noise::new(2).bytes(FAR_BLOCK / 2));
+    let original: Vec<u8> =
+        (0..300).flat_map(|_| [&refrain[..], &noise.bytes(FAR_BLOCK / 2)].concat()).collect();
+    let mut archive = packed(&original, &far_settings());
+    let first = catalog(&archive).entries[0].coded_position as usize;
+    archive[first] ^= 1;
+    let losses = recovered(&archive).1.losses;
+    assert!((200..270).contains(&losses.len()), "{}", losses.len());
+    for part in extracted(&archive, ByteRange { start: Start::BeforeEnd(FAR_BLOCK as u64), length: None }) {
+        assert!(original.ends_with(&part.unwrap()));
+    }
+}
+
+#[test]
+fn copies_pass_through_a_block_whose_kept_bytes_are_lost() {
+    let (mut noise, refrain) = (Noise::new(1), Noise::new(2).bytes(FAR_BLOCK / 2));
+    let mut original: Vec<u8> =
+        (0..4).flat_map(|_| [&refrain[..], &noise.bytes(FAR_BLOCK / 2)].concat()).collect();
+    let mut archive = packed(&original, &far_settings());
+    let second = catalog(&archive).entries[1].coded_position as usize;
+    archive[second] ^= 1;
+    for part in extracted(&archive, ByteRange { start: Start::At(16_000), length: Some(16_000) }) {
+        assert!(part.unwrap() == original[16_000..]);
+    }
+    let (out, salvage) = recovered(&archive);
+    original[12_000..16_000].fill(0);
+    assert!(out == original && salvage.losses == [Loss { start: 12_000, length: Some(4000) }]);
 }
 
 #[test]
@@ -179,17 +234,12 @@ proptest! {
             expected[loss.start as usize..][..loss.length.unwrap() as usize].fill(0);
         }
         prop_assert!(salvage.damaged && out == expected);
-        // Of a block that is whole, the kept bytes are there, and so is all that it copies from such blocks.
-        let is_hit = |entry: &&Entry| entry.end_position() as usize > hit.start && (entry.position as usize) < hit.end + 8;
-        let (before, after) = entries.split_at(entries.iter().position(|entry| is_hit(&entry)).unwrap());
-        let lost_kept = after[0].kept().start..after.iter().rfind(is_hit).unwrap().kept().end;
-        let is_safe = |entry: &&Entry| entry.window().start >= lost_kept.end;
-        for entry in before.iter().chain(after.iter().filter(|entry| !is_hit(entry)).filter(is_safe)) {
-            prop_assert!(!out[entry.offset as usize..entry.end_offset() as usize].contains(&0));
-        }
-        for entry in after.iter().filter(|entry| !is_hit(entry)) {
-            let block = &out[entry.offset as usize..entry.end_offset() as usize];
-            prop_assert!(block.iter().filter(|&&byte| byte == 0).count() <= entry.header.copied.length);
+        // Nothing before the damage is lost, nor anything that a whole block has kept.
+        let is_hit = |entry: &Entry| entry.end_position() as usize > hit.start && (entry.position as usize) < hit.end + 8;
+        for entry in entries.iter().filter(|entry| !is_hit(entry)) {
+            let zeros = out[entry.offset as usize..entry.end_offset() as usize].iter().filter(|&&byte| byte == 0);
+            let may_lose = if (entry.position as usize) < hit.start { 0 } else { entry.header.copied.length };
+            prop_assert!(zeros.count() <= may_lose);
         }
     }
 }

@@ -3,6 +3,7 @@
 //! on anything that is wrong.
 
 mod adaptive_huffman;
+mod copies;
 mod huffman;
 mod input;
 mod lz77;
@@ -23,7 +24,8 @@ fn crc(bytes: &[u8]) -> u64 {
 pub fn decode(file: &[u8]) -> Vec<u8> {
     let mut input = Bytes(file);
     let mut original = frame(&mut input);
-    while input.0.iter().any(|&byte| byte != 0) {
+    while let Some(padding) = input.0.iter().position(|&byte| byte != 0) {
+        input.take(padding);
         original.extend(frame(&mut input));
     }
     original
@@ -31,8 +33,10 @@ pub fn decode(file: &[u8]) -> Vec<u8> {
 
 fn frame(input: &mut Bytes) -> Vec<u8> {
     let whole = input.0;
-    assert_eq!(input.take(5), b"\xF7wrF\x01");
-    assert_eq!(1 ^ input.byte() ^ input.byte(), !input.byte());
+    let (magic, version) = (input.take(4), input.byte());
+    assert!(magic == b"\xF7wrF" && matches!(version, 1 | 32..=52));
+    let window = if version == 1 { 0 } else { 1 << (version - 16) };
+    assert_eq!(version ^ input.byte() ^ input.byte(), !input.byte());
     let (mut original, mut index, mut blocks) = (Vec::new(), Vec::new(), 0);
     let place = |input: &mut Bytes, mark: &[u8], offset: usize| {
         assert_eq!([input.varint(), input.varint()], [offset, whole.len() - mark.len()]);
@@ -42,6 +46,8 @@ fn frame(input: &mut Bytes) -> Vec<u8> {
         let mark = input.0;
         assert!(blocks == 0 || input.take(4) == b"\xF7wrB");
         let header = input.0;
+        let has_copies = header[0] == 0xFC && input.byte() == 0xFC;
+        let [copied, list_length] = if has_copies { [input.varint(), input.varint()] } else { [0, 0] };
         let (ids, length) = ([input.byte(), input.byte()], input.varint());
         let (coded_length, checksum) = (if ids == [0, 0] { length } else { input.varint() }, input.number(4));
         index.extend(input.since(header));
@@ -52,7 +58,11 @@ fn frame(input: &mut Bytes) -> Vec<u8> {
         let (covered, decoded) =
             if ids == [0, 0] { (&[][..], coded.to_vec()) } else { (coded, block(ids, Bytes(coded), length)) };
         assert_eq!((decoded.len(), crc(&[&ids, covered, &decoded].concat())), (length, checksum));
-        original.extend(decoded);
+        if has_copies {
+            copies::assemble(&decoded, input.take(list_length), copied, window, &mut original);
+        } else {
+            original.extend(decoded);
+        }
         blocks += 1;
     }
     if blocks <= 1 {
