@@ -2,7 +2,7 @@
 //!
 //! Every x86-64 CPU has the vector form, so it needs no choice at run time. Elsewhere, words stand in for vectors.
 
-use super::memory::bytes_at;
+use super::memory::padded_bytes_at;
 
 pub const WINDOW: usize = 32;
 
@@ -13,7 +13,7 @@ impl Window {
     /// Zeros stand in past the end.
     #[inline(always)]
     pub fn at(bytes: &[u8], at: usize) -> Self {
-        Self(bytes_at(bytes, at).unwrap_or_else(|| padded(bytes, at)))
+        Self(padded_bytes_at(bytes, at))
     }
 
     #[inline(always)]
@@ -31,13 +31,6 @@ impl Window {
     pub fn within(self, low: u8, high: u8) -> u32 {
         kernel::within(self.0, low, high)
     }
-}
-
-#[cold]
-fn padded(bytes: &[u8], at: usize) -> [u8; WINDOW] {
-    let (rest, mut window) = (bytes.get(at..).unwrap_or_default(), [0; WINDOW]);
-    window[..rest.len()].copy_from_slice(rest);
-    window
 }
 
 #[cfg(not(target_arch = "x86_64"))]

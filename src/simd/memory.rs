@@ -65,6 +65,18 @@ pub fn bytes_at<const N: usize>(bytes: &[u8], at: usize) -> Option<[u8; N]> {
         .then(|| unsafe { bytes.as_ptr().add(at).cast::<[u8; N]>().read() })
 }
 
+/// The same, with zeros for those past the end.
+#[inline(always)]
+pub fn padded_bytes_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    #[cold]
+    fn padded<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+        let (rest, mut all) = (bytes.get(at..).unwrap_or_default(), [0; N]);
+        all[..rest.len()].copy_from_slice(rest);
+        all
+    }
+    bytes_at(bytes, at).unwrap_or_else(|| padded(bytes, at))
+}
+
 /// How many bytes from `at` to the end of `bytes` equal those from `earlier`.
 #[inline(always)]
 pub fn common_length(bytes: &[u8], earlier: usize, at: usize) -> usize {

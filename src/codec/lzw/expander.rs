@@ -1,4 +1,4 @@
-//! The decoder's dictionary: turns codes back into strings.
+//! The dictionary for a stream that comes in pieces: turns codes back into strings.
 //!
 //! An entry holds the last bytes of its string and a link to the entry that holds the twelve before
 //! them. Most strings are one store, and nothing points into earlier output, so a stream of any length

@@ -3,6 +3,7 @@
 //! The container and `.Z` files share this code stream. Codes go least significant bit first, in
 //! groups of eight; a change of width abandons the rest of its group.
 
+mod copier;
 mod expander;
 mod parser;
 
@@ -10,9 +11,9 @@ pub use expander::{Expander, Stop};
 pub use parser::Parser;
 
 use crate::bits::bytes::ByteReader;
-use crate::bits::{BitReader, BitWriter, Lsb, bit_length};
+use crate::bits::{BitWriter, Lsb, bit_length};
 use crate::bounded::Bounded;
-use crate::error::{Corrupt, Decoded, require};
+use crate::error::{Corrupt, Decoded};
 use crate::simd::cpu::accelerated;
 
 /// The widest code.
@@ -61,10 +62,10 @@ pub fn encode(symbols: &[u8], max_width: MaxWidth, out: &mut Vec<u8>) {
 pub fn decode(coded: &[u8], symbols: &mut [u8]) -> Decoded {
     let mut header = ByteReader::new(coded);
     let max_width = MaxWidth::new(header.byte()?).map_err(|_| Corrupt("the code width is out of range"))?;
-    let mut expander = Expander::new(max_width, Code256::Clear);
-    let mut filled = 0;
-    let stop = expander.expand(&mut BitReader::new(header.rest()), symbols, &mut filled)?;
-    require(stop == Stop::NeedsInput && filled == symbols.len(), "the codes do not give the stated length")
+    accelerated(
+        #[inline(always)]
+        || copier::decode(header.rest(), max_width, symbols),
+    )
 }
 
 pub fn encode_codes(
