@@ -9,7 +9,7 @@ const TABLE_BITS_PER_SYMBOL: f32 = 7.0;
 const MINIMUM_GAIN_BITS: f32 = 1200.0;
 /// In a longer input, a step that looks like its segment is only sampled, since counting takes as
 /// long as coding.
-const MAX_COUNTED_IN_FULL: usize = 128 << 10;
+pub const MAX_COUNTED_IN_FULL: usize = 128 << 10;
 
 pub struct Segment {
     pub length: usize,

@@ -8,6 +8,7 @@ mod speller;
 
 use self::dictionary::Dictionary;
 use super::frequencies::Frequencies;
+use super::segments::MAX_COUNTED_IN_FULL;
 use crate::bits::{BitReader, BitWriter};
 use crate::bounded::Bounded;
 use crate::error::{Corrupt, Decoded, require};
@@ -25,7 +26,7 @@ pub fn encode(symbols: &[u8], bits: Option<CodeBits>, out: &mut Vec<u8>) {
     if symbols.is_empty() {
         return;
     }
-    let frequencies = Frequencies::scaled_from(&Histogram::of(symbols));
+    let frequencies = Frequencies::scaled_from(&histogram_of(symbols));
     let dictionary = match bits {
         Some(bits) => Dictionary::new(&frequencies, bits.min(widest_useful(symbols.len()))),
         None => Dictionary::best(&frequencies, widest_useful(symbols.len() / 16)),
@@ -37,6 +38,15 @@ pub fn encode(symbols: &[u8], bits: Option<CodeBits>, out: &mut Vec<u8>) {
     if dictionary.lone_symbol().is_none() {
         parser::encode(symbols, &dictionary, out);
     }
+}
+
+fn histogram_of(symbols: &[u8]) -> Histogram {
+    if symbols.len() <= MAX_COUNTED_IN_FULL {
+        return Histogram::of(symbols);
+    }
+    let mut histogram = Histogram::sampled_from(symbols);
+    histogram.admit(symbols);
+    histogram
 }
 
 /// A dictionary takes time to build, so a short input may not ask for a huge one.
