@@ -1,8 +1,11 @@
 //! Adaptive Huffman coding: one pass and no stored table. Both sides update the tree after every symbol.
 
+mod crown;
+mod keys;
 mod tree;
 
-pub use tree::{Algorithm, Node, Position, Tree};
+pub use keys::Position;
+pub use tree::{Algorithm, Node, Tree};
 
 use crate::bits::bytes::ByteReader;
 use crate::bits::{BitReader, BitWriter};
@@ -37,8 +40,9 @@ pub fn decode(coded: &[u8], symbols: &mut [u8]) -> Decoded {
             let mut tree = Tree::new(algorithm, 256);
             let mut reader = BitReader::new(header.rest());
             for stretch in symbols.chunks_mut(CHECK_INTERVAL) {
+                let mut next_bits = reader.peek();
                 for symbol in stretch {
-                    *symbol = tree.decode(&mut reader)?;
+                    *symbol = tree.decode_from(&mut next_bits, &mut reader)?;
                 }
                 reader.check()?;
             }

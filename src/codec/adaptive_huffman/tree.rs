@@ -4,7 +4,11 @@
 //! `2k + 1` (bit 0). A tree in that order is a Huffman tree, so an update only has to keep the order.
 //! Nearly always a node's weight can rise without passing its neighbour, and then nothing moves.
 
-use crate::bits::{BitReader, BitWriter};
+use std::hint::select_unpredictable;
+
+use super::crown::{CROWN, Crown, STEPS};
+use super::keys::{CAPACITY, Keys, Position, ROOT, STEP};
+use crate::bits::{BitReader, BitWriter, low_bits};
 use crate::error::{Decoded, require};
 
 /// How the tree is kept in order.
@@ -28,8 +32,6 @@ impl Algorithm {
     }
 }
 
-pub type Position = usize;
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Node {
     Symbol(u8),
@@ -41,47 +43,52 @@ pub enum Node {
     },
 }
 
-/// Room for the 513 nodes, rounded up so that a mask can stand in for a bounds check.
-const CAPACITY: usize = 1024;
 /// Marks a leaf in `contents`; the rest is its symbol.
 const LEAF: u16 = 0x400;
 const ESCAPE: u16 = LEAF | 0x100;
-/// What one occurrence adds to a key.
-const STEP: u32 = 2;
+/// Past every position in use.
+const NOWHERE: u16 = CAPACITY as u16 - 2;
 /// When the root reaches this weight all weights are halved, so that old symbols fade. It also keeps
 /// codewords below 24 bits.
 const WEIGHT_LIMIT: u32 = 1 << 15;
 
 pub struct Tree {
-    /// Twice the weight, plus `merged_bonus` for a merged node. Never rises along the array.
-    keys: [u32; CAPACITY],
+    /// They do not rise along the array.
+    keys: Keys,
     /// A leaf's symbol, or the position of a merged node's first child.
     contents: [u16; CAPACITY],
     parents: [u16; CAPACITY],
-    /// The position of each symbol, or zero.
-    leaves: [u16; 256],
+    /// The position of each symbol, or zero. The last is not read.
+    leaves: [u16; 257],
     /// The position of the escape leaf, which is the last.
     escape: Position,
     algorithm: Algorithm,
     alphabet: u32,
+    crown: Crown,
+    /// The first position whose parent has changed since the crown was traced, or [`CROWN`].
+    first_moved: Position,
+    /// Whether the crown's table for decoding is out of date.
+    has_moved: bool,
 }
 
 impl Tree {
-    pub const ROOT: Position = 1;
+    pub const ROOT: Position = ROOT;
 
     /// A tree with only the escape leaf, for symbols below `alphabet`, which is from 1 to 256.
     pub fn new(algorithm: Algorithm, alphabet: u32) -> Self {
-        let (mut keys, mut contents) = ([0; CAPACITY], [0; CAPACITY]);
-        keys[0] = u32::MAX;
+        let mut contents = [0; CAPACITY];
         contents[Self::ROOT] = ESCAPE;
         Self {
-            keys,
+            keys: Keys::new(),
             contents,
             parents: [0; CAPACITY],
-            leaves: [0; 256],
+            leaves: [0; _],
             escape: Self::ROOT,
             algorithm,
             alphabet,
+            crown: Crown::new(),
+            first_moved: CROWN,
+            has_moved: false,
         }
     }
 
@@ -101,52 +108,74 @@ impl Tree {
     #[inline(always)]
     pub fn encode(&mut self, symbol: u8, writer: &mut BitWriter) {
         let leaf = usize::from(self.leaves[usize::from(symbol)]);
-        let (mut inverse, mut length) = (0, 0);
-        let mut position = if leaf == 0 { self.escape } else { leaf };
-        let mut climb = |tree: &Self, position: &mut Position| {
-            inverse |= (*position as u64 & 1) << length;
-            length += 1;
-            *position = tree.parent(*position);
-        };
-        while leaf != 0 && position != Self::ROOT && self.rise_in_place(position) {
-            climb(self, &mut position);
-        }
-        let blocked = position;
-        while position != Self::ROOT {
-            climb(self, &mut position);
-        }
-        writer.write(inverse ^ ((1 << length) - 1), length);
         if leaf == 0 {
+            let (codeword, length) = self.codeword(self.escape);
+            writer.write(codeword, length);
             let (codeword, length) = self.first_codeword(symbol);
-            writer.write(u64::from(codeword), length);
-            self.add(symbol);
-        } else {
-            self.finish_update(blocked);
+            writer.write(codeword.into(), length);
+            return self.add(symbol);
         }
+        let (codeword, length) = self.codeword(leaf);
+        writer.write(codeword, length);
+        self.update(leaf);
+    }
+
+    #[inline(always)]
+    fn codeword(&self, leaf: Position) -> (u64, u32) {
+        if leaf == ROOT {
+            return (0, 0);
+        }
+        let (mut inverse, mut length, mut position) = (leaf as u64 & 1, 1, self.parent(leaf));
+        while position >= CROWN {
+            (inverse, length) = (inverse | (position as u64 & 1) << length, length + 1);
+            position = self.parent(position);
+        }
+        let way = self.crown.way(position);
+        ((u64::from(way.inverse) << length | inverse) ^ low_bits(length + way.length), length + way.length)
     }
 
     /// Reads one symbol, then updates the tree.
     #[inline(always)]
     pub fn decode(&mut self, reader: &mut BitReader) -> Decoded<u8> {
-        let (mut inverse, mut length) = (!reader.peek(), 0);
-        let (mut position, mut content) = (Self::ROOT, self.contents[Self::ROOT]);
-        while content < LEAF {
-            position = usize::from(content) | (inverse >> 63) as usize;
-            content = self.contents[position];
-            inverse <<= 1;
-            length += 1;
+        self.decode_from(&mut reader.peek(), reader)
+    }
+
+    /// The same, given at least the next byte of bits at the top of `next_bits`. It leaves those after the symbol
+    /// there, which is sooner than the reader could.
+    #[inline(always)]
+    pub fn decode_from(&mut self, next_bits: &mut u64, reader: &mut BitReader) -> Decoded<u8> {
+        if self.has_moved {
+            self.has_moved = false;
+            self.crown.look_ahead(self.contents.first_chunk().expect("the crown is a part"));
         }
+        let (bits, position) = (reader.peek(), self.crown.reached(!*next_bits));
+        let (content, length) = (self.contents[position % CAPACITY], self.crown.way(position).length);
+        // One more step is often needed, and is taken without a branch.
+        let (inverse, is_leaf) = ((!bits).wrapping_shl(length), content >= LEAF);
+        let mut position =
+            select_unpredictable(is_leaf, position, usize::from(content) | (inverse >> 63) as usize);
+        let (mut inverse, mut length) = (inverse << 1, length + u32::from(!is_leaf));
+        let mut content = self.contents[position % CAPACITY];
+        *next_bits = bits.wrapping_shl(length);
         reader.skip(length);
+        if content < LEAF {
+            length = 0;
+            while content < LEAF {
+                position = usize::from(content) | (inverse >> 63) as usize;
+                content = self.contents[position % CAPACITY];
+                (inverse, length) = (inverse << 1, length + 1);
+            }
+            reader.skip(length);
+            *next_bits = reader.peek();
+        }
         if content == ESCAPE {
             let symbol = self.read_first_codeword(reader);
             require(self.leaves[usize::from(symbol)] == 0, "a symbol is introduced twice")?;
             self.add(symbol);
+            *next_bits = reader.peek();
             return Ok(symbol);
         }
-        while position != Self::ROOT && self.rise_in_place(position) {
-            position = self.parent(position);
-        }
-        self.finish_update(position);
+        self.update(position);
         Ok(content as u8)
     }
 
@@ -169,24 +198,85 @@ impl Tree {
         usize::from(self.parents[position % CAPACITY])
     }
 
-    /// Raises a node's weight if that keeps the order.
+    /// Raises a node and its ancestors below the root for as long as that keeps the order. Returns the first
+    /// that must move, if any.
     #[inline(always)]
-    fn rise_in_place(&mut self, position: Position) -> bool {
-        let position = position % CAPACITY;
-        let raised = self.keys[position] + STEP;
-        let fits = raised <= self.keys[position.wrapping_sub(1) % CAPACITY];
-        if fits {
-            self.keys[position] = raised;
+    fn climb(&mut self, mut position: Position) -> Result<(), Position> {
+        loop {
+            if !self.keys.rise_in_place(position) {
+                return Err(position);
+            }
+            position = self.parent(position);
+            if position < CROWN {
+                break;
+            }
         }
-        fits
+        loop {
+            let way = self.crown.way(position);
+            for step in 0..STEPS {
+                if !self.keys.rise_at(way.slot(step)) {
+                    return Err(way.slot(step).position().expect("a spare key always rises"));
+                }
+            }
+            let Some(above) = way.slot(STEPS).position() else { return Ok(()) };
+            position = above;
+        }
     }
 
-    /// Completes an update that has got as far as `position`.
+    /// Counts the symbol at `leaf`.
     #[inline(always)]
-    fn finish_update(&mut self, position: Position) {
-        if position != Self::ROOT {
-            self.reorder_from(position);
+    fn update(&mut self, leaf: Position) {
+        if let Err(blocked) = self.climb(leaf) {
+            self.move_and_climb(blocked);
         }
+        self.raise_root();
+    }
+
+    #[inline(never)]
+    fn move_and_climb(&mut self, mut blocked: Position) {
+        if blocked + 1 == self.escape {
+            return self.reorder_from(blocked);
+        }
+        loop {
+            let next = self.move_and_rise(blocked);
+            self.retrace();
+            if next == ROOT {
+                return;
+            }
+            let Err(next) = self.climb(next) else { return };
+            blocked = next;
+        }
+    }
+
+    /// Raises a node that must move first, and returns the next node to raise.
+    #[inline(always)]
+    fn move_and_rise(&mut self, from: Position) -> Position {
+        if self.algorithm == Algorithm::Fgk {
+            let to = self.swap_with_leader(from);
+            self.keys[to] += STEP;
+            return self.parent(to);
+        }
+        let (raised, content) = (self.keys[from] + STEP, self.contents[from % CAPACITY]);
+        if self.keys[from - 2] >= raised {
+            // There is only one node to pass, as is usual, and then to lead and to slide are the same.
+            self.place(from, self.keys[from - 1], self.contents[(from - 1) % CAPACITY]);
+            self.place(from - 1, raised, content);
+            return self.parent(from - usize::from(content >= LEAF));
+        }
+        let from = if content >= LEAF { self.swap_with_leader(from) } else { from };
+        self.slide_and_rise(from)
+    }
+
+    #[inline(always)]
+    fn retrace(&mut self) {
+        if self.first_moved < CROWN {
+            self.crown.retrace(&self.parents[..=self.escape], self.first_moved);
+            (self.first_moved, self.has_moved) = (CROWN, true);
+        }
+    }
+
+    #[inline(always)]
+    fn raise_root(&mut self) {
         self.keys[Self::ROOT] += STEP;
         if self.keys[Self::ROOT] >= WEIGHT_LIMIT * STEP {
             self.halve_weights();
@@ -208,7 +298,7 @@ impl Tree {
         // The leaf is alone at weight zero but for its parent, so it can rise where it is.
         self.reorder_from(merged);
         self.keys[leaf] += STEP;
-        self.finish_update(Self::ROOT);
+        self.raise_root();
     }
 
     /// Raises the node at `position` and its ancestors below the root, moving them as needed.
@@ -216,11 +306,9 @@ impl Tree {
     fn reorder_from(&mut self, mut position: Position) {
         if self.algorithm == Algorithm::Fgk {
             while position != Self::ROOT {
-                position = self.swap_with_leader(position);
-                self.keys[position] += STEP;
-                position = self.parent(position);
+                position = self.move_and_rise(position);
             }
-            return;
+            return self.retrace();
         }
         let mut postponed = None;
         if self.contents[position] >= LEAF {
@@ -239,6 +327,7 @@ impl Tree {
             self.slide_and_rise(leaf);
             self.keys[Self::ROOT] -= STEP;
         }
+        self.retrace();
     }
 
     /// Swaps a node with the first that has its key, its own parent excepted, and returns where it is now.
@@ -268,7 +357,11 @@ impl Tree {
             self.place(to, self.keys[to - 1], self.contents[to - 1]);
             to -= 1;
         }
-        self.place(to, raised, content);
+        if to == from {
+            self.keys[to] = raised;
+        } else {
+            self.place(to, raised, content);
+        }
         // A leaf passes nodes of its old weight, a merged node passes leaves of its new one.
         self.parent(if content >= LEAF { to } else { from })
     }
@@ -276,12 +369,12 @@ impl Tree {
     #[inline(always)]
     fn place(&mut self, position: Position, key: u32, content: u16) {
         self.keys[position] = key;
-        self.contents[position] = content;
-        if content < LEAF {
-            self.parents[usize::from(content)..][..2].fill(position as u16);
-        } else if content != ESCAPE {
-            self.leaves[usize::from(content as u8)] = position as u16;
-        }
+        self.contents[position % CAPACITY] = content;
+        self.first_moved = self.first_moved.min(content.into());
+        // A node is of either kind by chance, so both notes are made, one of them where it does no harm.
+        let child = usize::from(content.min(NOWHERE));
+        self.parents[child..child + 2].fill(position as u16);
+        self.leaves[usize::from(content ^ LEAF).min(256)] = position as u16;
     }
 
     /// Halves each leaf's weight, rounding up, and builds the tree again from the lightest leaf.
@@ -308,6 +401,7 @@ impl Tree {
                 }
             }
         }
+        self.retrace();
     }
 }
 
@@ -319,7 +413,7 @@ mod tests {
     use crate::testing::{Noise, seeded};
 
     fn assert_is_huffman_tree(tree: &Tree) {
-        assert!(tree.keys[..=tree.escape].is_sorted_by(|a, b| a >= b));
+        assert!((0..=tree.escape).map(|position| tree.keys[position]).is_sorted_by(|a, b| a >= b));
         for position in Tree::ROOT..=tree.escape {
             match tree.node(position) {
                 Node::Merged { zero, one } => {
@@ -344,6 +438,28 @@ mod tests {
                 let bound = noise.below(alphabet) + 1;
                 tree.encode(noise.below(bound) as u8, &mut writer);
                 assert_is_huffman_tree(&tree);
+            }
+        }
+    }
+
+    /// Rare symbols tie after each halving, which is where the algorithms have their odd corners.
+    #[test]
+    fn short_cuts_change_no_update() {
+        for algorithm in Algorithm::ALL {
+            let (mut noise, [mut quick, mut plain]) =
+                (Noise::new(1), [(); 2].map(|()| Tree::new(algorithm, 256)));
+            for _ in 0..5 * WEIGHT_LIMIT {
+                let bound = if noise.below(100) == 0 { 256 } else { 1 + noise.below(40) };
+                let symbol = noise.below(bound) as u8;
+                match usize::from(plain.leaves[usize::from(symbol)]) {
+                    0 => [&mut quick, &mut plain].into_iter().for_each(|tree| tree.add(symbol)),
+                    leaf => {
+                        quick.update(leaf);
+                        plain.reorder_from(leaf);
+                        plain.raise_root();
+                    }
+                }
+                assert!(quick.contents == plain.contents);
             }
         }
     }
