@@ -41,15 +41,11 @@ impl BitWriter<'_> {
     pub fn write_unary_run(&mut self, form: Unary, values: &[u32], shift: u32) {
         let (groups, rest) = values.as_chunks::<16>();
         for group in groups {
-            let (mut word, mut length) = (0u64, group.len() as u64);
-            for value in group {
-                word = (word << 1).wrapping_shl(value >> shift) | 1;
-                length += u64::from(value >> shift);
-            }
-            if length <= u64::from(MAX_FIELD_BITS) {
-                self.write((word ^ form.inversion()) & low_bits(length as u32), length as u32);
-            } else {
-                self.write_each_unary(form, group, shift);
+            match fields::unary(group, shift) {
+                Some((word, length)) if length <= MAX_FIELD_BITS => {
+                    self.write(word ^ (form.inversion() & low_bits(length)), length)
+                }
+                _ => self.write_each_unary(form, group, shift),
             }
         }
         self.write_each_unary(form, rest, shift);
@@ -67,7 +63,15 @@ impl BitWriter<'_> {
     pub fn write_fields(&mut self, values: &[u32], width: u32) {
         match width {
             0 => {}
-            1..=7 => self.write_fields_by::<8>(values, width),
+            1..=7 => {
+                let (groups, rest) = values.as_chunks();
+                for group in groups {
+                    let [first, second] = fields::join(group, width);
+                    self.write(first, 8 * width);
+                    self.write(second, 8 * width);
+                }
+                self.write_fields_by::<8>(rest, width);
+            }
             8..=14 => self.write_fields_by::<4>(values, width),
             _ => self.write_fields_by::<1>(values, width),
         }

@@ -56,22 +56,29 @@ impl BlockWriter<'_, '_> {
     #[inline(always)]
     fn write_interval<const J: usize>(&mut self, values: &[u32]) {
         for segment in values.as_chunks::<J>().0.chunks(SEGMENT_BLOCKS) {
+            // Choosing is a long chain of steps, so all blocks of a segment do it before any is written.
+            let mut options = [None; SEGMENT_BLOCKS];
+            for (option, block) in options.iter_mut().zip(segment) {
+                *option = cheapest_option(block, J as u32, self.parameters);
+            }
+            if self.reference.is_some() {
+                options[0] = cheapest_option(&segment[0], J as u32 - 1, self.parameters);
+            }
             let mut zero_blocks = 0;
-            for block in segment {
-                let sum: u64 = block.iter().copied().map(u64::from).sum();
-                if sum == 0 {
+            for (block, option) in segment.iter().zip(options) {
+                let Some(option) = option else {
                     zero_blocks += 1;
                     continue;
-                }
+                };
                 if zero_blocks > 0 {
                     self.write_zero_run(if zero_blocks < 5 { zero_blocks - 1 } else { zero_blocks });
                     zero_blocks = 0;
                 }
                 // Two calls, so that the common one has a length known at compile time.
                 if self.reference.is_some() {
-                    self.write_block(block, &block[1..], sum);
+                    self.write_block(block, &block[1..], option);
                 } else {
-                    self.write_block(block, block, sum);
+                    self.write_block(block, block, option);
                 }
             }
             if zero_blocks > 0 {
@@ -96,9 +103,9 @@ impl BlockWriter<'_, '_> {
 
     /// `coded` is the block less the place of a reference.
     #[inline(always)]
-    fn write_block<const J: usize>(&mut self, block: &[u32; J], coded: &[u32], sum: u64) {
+    fn write_block<const J: usize>(&mut self, block: &[u32; J], coded: &[u32], option: BlockOption) {
         let id_bits = self.parameters.id_bits();
-        match cheapest_option(block, coded.len() as u32, sum, self.parameters) {
+        match option {
             BlockOption::Split(k) => {
                 self.write_id(u64::from(k) + 1, id_bits);
                 self.writer.write_unary_run(Unary::Zeros, coded, k);
@@ -124,13 +131,17 @@ fn pair_code(pair: &[u32]) -> u32 {
 }
 
 /// On a tie: uncoded, then second extension, then the smallest `k`, as in the official test streams.
+/// None for a block of zeros.
 #[inline(always)]
 fn cheapest_option<const J: usize>(
     block: &[u32; J],
     count: u32,
-    sum: u64,
     parameters: &Parameters,
-) -> BlockOption {
+) -> Option<BlockOption> {
+    let sum: u64 = block.iter().copied().map(u64::from).sum();
+    if sum == 0 {
+        return None;
+    }
     let (mut best, mut best_cost) = (BlockOption::Uncoded, count * parameters.bits.get());
     // Pairs cost more than two bits for each unit of the sum, and so cannot win from here up.
     if sum < J as u64 {
@@ -144,12 +155,15 @@ fn cheapest_option<const J: usize>(
         // That leaves three candidates, ending at the mean's logarithm rounded up.
         let last = bit_length((sum - 1) / u64::from(count)).min(max_k);
         let first = last.saturating_sub(2);
-        let cost_and_k =
-            |k: u32| (block.iter().map(|value| value >> k).sum::<u32>() + count * (k + 1)) << 5 | k;
+        // The quotients are small from there on, so one sum holds those of all three, in eleven bits each.
+        let quotients =
+            |value: &u32| value >> first | (value >> first >> 1) << 11 | (value >> first >> 2) << 22;
+        let sums = block.iter().map(quotients).fold(0, u32::wrapping_add);
+        let cost_and_k = |k: u32| ((sums >> (11 * (k - first)) & 0x7FF) + count * (k + 1)) << 5 | k;
         let cheapest = cost_and_k(first).min(cost_and_k((first + 1).min(last))).min(cost_and_k(last));
         if cheapest >> 5 < best_cost {
             best = BlockOption::Split(cheapest & 31);
         }
     }
-    best
+    Some(best)
 }
