@@ -8,7 +8,7 @@ pub mod adaptive_huffman;
 mod alphabet;
 pub mod arithmetic;
 pub mod edition;
-mod frequencies;
+pub mod frequencies;
 pub mod golomb;
 pub mod huffman;
 pub mod lzw;

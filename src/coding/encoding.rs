@@ -4,9 +4,10 @@ use super::identifiers::Coding;
 use super::model::Model;
 use crate::codec::method::Method;
 use crate::model::general::{adaptive, bwt, lz77, mix, ppm};
-use crate::model::image;
 use crate::model::media::Margins;
 use crate::model::numeric::{delta, linear, plain, rank, series};
+use crate::model::{image, lanes};
+use crate::shape::sample::Rows;
 use crate::split::streams::Effort;
 use crate::split::{calls, columns};
 
@@ -60,7 +61,23 @@ impl Encoding {
     }
 
     pub fn coding(&self) -> Coding {
-        Coding::Coded(self.method(), self.model(), (self.model().row().latest)(self.method()))
+        let edition = match self {
+            Self::Linear(given) => given.edition,
+            Self::Image(given) => given.edition,
+            _ => (self.model().row().latest)(self.method()),
+        };
+        Coding::Coded(self.method(), self.model(), edition)
+    }
+
+    /// The edition in lanes, if there is one for this model and layout.
+    pub fn in_lanes(mut self) -> Self {
+        if let Self::Linear(linear::Parameters { layout, method, edition, .. })
+        | Self::Image(image::Parameters { layout, method, edition, .. }) = &mut self
+            && layout.rows != Rows::Bilevel
+        {
+            (*method, *edition) = (Method::Arithmetic, lanes::EDITION);
+        }
+        self
     }
 
     /// For the same content with these many more bytes of something else around it.

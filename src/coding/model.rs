@@ -6,8 +6,8 @@ use crate::error::Decoded;
 use crate::model::general::lz77::{self, Search};
 use crate::model::general::mix::{self, Breadth};
 use crate::model::general::{adaptive, bwt, ppm};
-use crate::model::image;
 use crate::model::numeric::{delta, linear, plain, rank};
+use crate::model::{image, lanes};
 use crate::split::streams::{Effort, Family};
 use crate::split::{calls, columns};
 
@@ -178,8 +178,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Rice, Method::Arithmetic],
         takes_samples: true,
         memory: |_, length| linear::memory(length),
-        latest: |_| Edition::MIN,
-        decode: |method, _, coded, bytes| linear::decode(method, coded, bytes),
+        latest: lanes::latest_edition,
+        decode: linear::decode,
     },
     ModelRow {
         model: Model::Image,
@@ -188,8 +188,8 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Golomb, Method::Arithmetic],
         takes_samples: true,
         memory: |_, length| image::memory(length),
-        latest: |_| Edition::MIN,
-        decode: |method, _, coded, bytes| image::decode(method, coded, bytes),
+        latest: lanes::latest_edition,
+        decode: image::decode,
     },
     ModelRow {
         model: Model::Columns,

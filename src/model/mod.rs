@@ -5,6 +5,7 @@
 
 pub mod general;
 pub mod image;
+pub mod lanes;
 pub mod media;
 pub mod mixing;
 pub mod numeric;

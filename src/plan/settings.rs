@@ -3,6 +3,7 @@
 use super::cuts::Cuts;
 use super::far::Long;
 use super::levels::{self, Level};
+use crate::codec::edition::Edition;
 use crate::codec::method::{MethodOptions, RiceSettings};
 use crate::codec::rice::{MAX_RESTRICTED_BITS, OptionSet, SampleBits};
 use crate::codec::{adaptive_huffman, golomb, huffman, lzw, tunstall};
@@ -138,9 +139,12 @@ impl Settings {
                 layout,
                 margins,
                 method,
+                edition: Edition::MIN,
                 max_order: levels::filter_order(level),
             }),
-            Model::Image => Encoding::Image(image::Parameters { layout, margins, method }),
+            Model::Image => {
+                Encoding::Image(image::Parameters { layout, margins, method, edition: Edition::MIN })
+            }
         }
     }
 

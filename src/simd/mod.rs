@@ -3,6 +3,7 @@
 
 pub mod comparison;
 pub mod cpu;
+pub mod eights;
 pub mod fields;
 pub mod masks;
 pub mod memory;

@@ -98,6 +98,40 @@ pub fn models(bytes: &[u8]) {
     block(bytes, 1 << 12, |model| !is_simple(model));
 }
 
+/// Returns the coded bytes.
+pub fn round_trip_on_every_path(encoding: internal::Encoding, original: &[u8]) -> Vec<u8> {
+    on_every_path(|| {
+        let (mut coded, mut back) = (Vec::new(), vec![0xA5; original.len()]);
+        encoding.encode(original, &mut coded);
+        assert!(encoding.coding().decode(&coded, &mut back).is_ok() && back == original, "{encoding:?}");
+        coded
+    })
+}
+
+/// The first bytes give a layout, and the damage to do. The rest is coded by linear or image, in lanes.
+pub fn lanes(bytes: &[u8]) {
+    let &[kind, channels, width, low, high, flip, ref original @ ..] = bytes else { return };
+    let settings = Settings {
+        sample: bitwring::SampleType::all().nth(usize::from(kind % 16)),
+        channels: Bounded::new(channels % 8).ok(),
+        width: Bounded::new(width).ok(),
+        level: Bounded::new(kind / 32).ok(),
+        ..Settings::named(Method::Arithmetic, if kind & 16 == 0 { Model::Linear } else { Model::Image })
+    };
+    let (encoding, at) = (settings.usual_encoding().in_lanes(), usize::from(u16::from_le_bytes([low, high])));
+    let mut coded = round_trip_on_every_path(encoding, original);
+    let places = [at % coded.len(), usize::from(low) % coded.len()];
+    for place in places {
+        coded[place] ^= flip;
+        for damaged in [&coded[..], &coded[..places[0]]] {
+            on_every_path(|| {
+                let mut found = vec![0; original.len()];
+                encoding.coding().decode(damaged, &mut found).ok().map(|()| found)
+            });
+        }
+    }
+}
+
 fn foreign(recipe: &Recipe, original: &[u8], stream: &[u8]) {
     on_every_path(|| decoded(recipe, stream));
     let mut written = Vec::new();

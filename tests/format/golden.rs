@@ -96,6 +96,7 @@ fn the_fuzz_checks_hold_for_the_files_that_seed_them() {
         for check in [checks::container, checks::methods, checks::models, checks::dot_z, checks::ccsds] {
             check(&archive);
         }
+        checks::lanes(&sample.original);
         checks::detection(&sample.original);
         checks::columns(&sample.original);
         checks::explain(&sample.original);

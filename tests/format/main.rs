@@ -7,6 +7,7 @@ mod copies;
 mod golden;
 mod guard_pages;
 mod handmade;
+mod lanes;
 mod pins;
 mod reference;
 mod samples;

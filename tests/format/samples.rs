@@ -57,6 +57,11 @@ fn padded_bmp(padding: u8) -> Vec<u8> {
     header.iter().copied().chain(rows.chunks(63).flat_map(|row| [row, &[padding]].concat())).collect()
 }
 
+/// Long enough for lanes, and yet small when compressed: `lively` at the start, in the middle and at the end.
+fn mostly_flat(lively: &[u8], flat: usize) -> Vec<u8> {
+    [lively; 3].join(&vec![0; flat][..])
+}
+
 pub fn all() -> Vec<Sample> {
     let pair = |(method, model): (Method, Model)| {
         let (layout, original) = match model {
@@ -212,6 +217,30 @@ pub fn all() -> Vec<Sample> {
             "The adaptive filters on wide samples",
             "--model linear -9 --sample i32be",
             words(1500, 4, 13),
+        ),
+        (
+            "linear-lanes",
+            "Edition 1: guides, two stretches, two segments, and a short last lane",
+            "--model linear --sample i16le --channels 2",
+            mostly_flat(&noise().stereo(2000), 400_004),
+        ),
+        (
+            "linear-lanes-wide",
+            "The same, with 64-bit sums, unused bits and second pieces",
+            "--model linear --sample u32be",
+            mostly_flat(&words(200, 4, 19)[..2400], 100_000),
+        ),
+        (
+            "bands-colour",
+            "Edition 1 of image: guides, two segments, and a short last row",
+            "--model image --sample u8 --channels 3 --width 100",
+            mostly_flat(&noise().picture(100, 7, 3), 81_030),
+        ),
+        (
+            "bands-deep",
+            "The same, with signed 16-bit samples and a palette",
+            "--model image --sample i16be --width 150",
+            mostly_flat(&words(400, 2, 3)[..2400], 99_000),
         ),
         (
             "median-deep",

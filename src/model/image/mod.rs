@@ -1,6 +1,7 @@
 //! The image model: each sample is predicted from its neighbours above and to the left, and from the
 //! colours already known. Fixed by the format.
 
+mod bands;
 mod bilevel;
 mod blend;
 mod edges;
@@ -12,10 +13,12 @@ use self::blend::Blender;
 use self::median::Median;
 use self::palette::Palette;
 use self::raster::Raster;
+use super::lanes::EDITION as IN_LANES;
 use super::media::{self, Margins};
 use crate::bits::bytes::{ByteReader, write_section};
 use crate::bits::{BitReader, BitWriter};
 use crate::codec::arithmetic::{RangeDecoder, RangeEncoder};
+use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::error::{Decoded, require};
 use crate::progress;
@@ -31,10 +34,12 @@ pub struct Parameters {
     pub margins: Margins,
     /// Golomb or arithmetic.
     pub method: Method,
+    /// The one in lanes does not take bilevel rows.
+    pub edition: Edition,
 }
 
 pub fn memory(length: usize) -> usize {
-    (12 << 20) + 2 * length + length.min(MAX_ROW_SAMPLES) * 12
+    (16 << 20) + 2 * length + length.min(MAX_ROW_SAMPLES) * 12
 }
 
 /// The nearest layout that this model can take for `length` bytes. With no width, they are one long row.
@@ -60,6 +65,9 @@ pub fn encode(bytes: &[u8], given: &Parameters, out: &mut Vec<u8>) {
         (Rows::Padded(_), _) => write_section(out, |out| raster::write_padding(rows, layout, out)),
         (Rows::Plain, _) => {}
     }
+    if given.edition == IN_LANES {
+        return bands::encode(rows, layout, out);
+    }
     let palette = Palette::of(rows, layout);
     palette.write(out);
     let mut raster = Raster::new(layout, palette);
@@ -81,7 +89,7 @@ pub fn encode(bytes: &[u8], given: &Parameters, out: &mut Vec<u8>) {
     }
 }
 
-pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
+pub fn decode(method: Method, edition: Edition, coded: &[u8], bytes: &mut [u8]) -> Decoded {
     let mut header = ByteReader::new(coded);
     let (layout, rows) = media::restore(&mut header, bytes)?;
     let unit = if layout.rows == Rows::Plain { layout.frame_bytes() } else { layout.row_bytes() };
@@ -89,7 +97,9 @@ pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
         return Ok(());
     }
     require(
-        layout == usable(layout, rows.len()) && rows.len().is_multiple_of(unit),
+        layout == usable(layout, rows.len())
+            && rows.len().is_multiple_of(unit)
+            && (layout.rows, edition) != (Rows::Bilevel, IN_LANES),
         "the layout does not fit the picture",
     )?;
     match (layout.rows, method) {
@@ -99,6 +109,9 @@ pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
         }
         (Rows::Padded(_), _) => raster::read_padding(header.section()?, rows, layout)?,
         (Rows::Plain, _) => {}
+    }
+    if edition == IN_LANES {
+        return bands::decode(header, layout, rows);
     }
     let mut raster = Raster::new(layout, Palette::read(&mut header, layout)?);
     if method == Method::Golomb {

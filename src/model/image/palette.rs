@@ -32,6 +32,32 @@ impl Palette {
         Self { values, flip }
     }
 
+    /// The palette, if a glance shows gaps beside values that are common. Others gain too little to look for.
+    pub fn with_gaps(rows: &[u8], layout: Layout) -> Option<Self> {
+        const EXCERPTS: usize = 256;
+        const EXCERPT_SAMPLES: usize = 32;
+        const MAX_SAMPLES_PER_GAP: usize = 16;
+        let (row_bytes, size, flip) = (layout.row_bytes(), layout.sample.bytes(), flip(layout));
+        let (height, in_row) = (rows.len().div_ceil(row_bytes), (row_bytes - layout.rows.padding()) / size);
+        let excerpt = |index: usize| {
+            let start = (index as u64 * height as u64 / EXCERPTS as u64) as usize * row_bytes
+                + index * 97 % EXCERPTS * in_row / EXCERPTS * size;
+            rows.get(start..start + EXCERPT_SAMPLES * size)
+        };
+        let samples = layout.sample.unpack(&(0..EXCERPTS).filter_map(excerpt).collect::<Vec<_>>().concat());
+        let mut is_used = vec![false; 1 << layout.sample.bits()];
+        samples.iter().for_each(|sample| is_used[(sample ^ flip) as usize] = true);
+        let gaps = samples.iter().filter(|&sample| is_used.get((sample ^ flip) as usize + 1) == Some(&false));
+        let palette = (gaps.count() * MAX_SAMPLES_PER_GAP > samples.len()).then(|| Self::of(rows, layout))?;
+        (usize::from(palette.values[palette.count() - 1] - palette.values[0]) >= palette.count())
+            .then_some(palette)
+    }
+
+    /// The stored samples, by their numbers.
+    pub fn samples(&self) -> impl Iterator<Item = usize> {
+        self.values.iter().map(|&value| usize::from(value) ^ self.flip as usize)
+    }
+
     pub fn count(&self) -> usize {
         self.values.len()
     }

@@ -1,10 +1,10 @@
 //! Integer samples, for the linear and image models: as a header describes them, or as they are inferred.
 
-use crate::coding::Model;
+use crate::coding::{Encoding, Model};
 use crate::detect::Guess;
 use crate::model::image;
 use crate::model::media::Margins;
-use crate::plan::candidate::{Bid, Candidate, Content};
+use crate::plan::candidate::{Bid, Candidate, Content, Standing};
 use crate::plan::levels::{self, Level};
 use crate::plan::region::Region;
 use crate::plan::settings::Settings;
@@ -14,13 +14,20 @@ use crate::shape::sample::Layout;
 /// Trials run the fast form of a model.
 const TRIAL_LEVEL: Level = Level::of::<2>();
 
+/// With less, the tables and the start of each lane cost more than the better model saves.
+const MIN_SIDE_FOR_LANES: usize = 32;
+const MIN_SAMPLES_FOR_LANES: usize = 96 << 10;
+const MIN_FRAMES_FOR_LANES: usize = 48 << 10;
+/// A picture that takes less than a byte for so many samples may be better off with runs.
+const MIN_SAMPLES_PER_BYTE_FOR_RUNS: usize = 12;
+
 pub struct Samples;
 
 impl Candidate for Samples {
     fn bid_for_piece(&self, piece: &Region, _: usize) -> Option<Bid> {
         let settings = piece.settings;
         let certain = |layout, general_cost| Bid {
-            encoding: settings.encoding(model_for(layout, settings), layout),
+            encoding: encoding_for(piece, model_for(layout, settings), layout),
             cost: 0.0,
             content: Content::Samples { general_cost },
         };
@@ -37,6 +44,15 @@ impl Candidate for Samples {
         Some(tried(piece, promising_guess(piece)?))
             .filter(|bid| bid.cost < SAMPLES_WIN * piece.general_cost())
     }
+
+    /// Lanes have no runs, which drawings and masks are made of.
+    fn challenge(&self, block: &Region, standing: &Standing) -> Vec<Encoding> {
+        let Encoding::Image(given) = standing.bid.encoding else { return Vec::new() };
+        let is_sparse =
+            standing.size * MIN_SAMPLES_PER_BYTE_FOR_RUNS < block.bytes.len() / given.layout.sample.bytes();
+        let with_runs = block.settings.encoding(Model::Image, given.layout).within(given.margins);
+        if is_sparse && with_runs != standing.bid.encoding { vec![with_runs] } else { Vec::new() }
+    }
 }
 
 /// The guess, if it deserves a trial.
@@ -50,6 +66,24 @@ fn model_for(layout: Layout, settings: &Settings) -> Model {
     settings.model.unwrap_or(if is_picture { Model::Image } else { Model::Linear })
 }
 
+/// The editions in lanes are for when the method is ours to choose, and there is enough to fill the lanes.
+fn encoding_for(piece: &Region, model: Model, layout: Layout) -> Encoding {
+    let (settings, length) = (piece.settings, piece.bytes.len());
+    let fills_lanes = match layout.width.filter(|_| model == Model::Image) {
+        Some(width) => {
+            width.count().min(length / layout.row_bytes()) >= MIN_SIDE_FOR_LANES
+                && length / layout.sample.bytes() >= MIN_SAMPLES_FOR_LANES
+        }
+        None => model == Model::Linear && length / layout.frame_bytes() >= MIN_FRAMES_FOR_LANES,
+    };
+    let encoding = settings.encoding(model, layout);
+    if fills_lanes && settings.method.is_none() && settings.level() < levels::STRONG {
+        encoding.in_lanes()
+    } else {
+        encoding
+    }
+}
+
 /// Rows that were only inferred may be the period of a tone, so the linear model is tried too.
 fn tried(piece: &Region, guess: Guess) -> Bid {
     let (settings, Guess { layout, lead, .. }) = (piece.settings, guess.with_rows(piece.bytes));
@@ -61,7 +95,7 @@ fn tried(piece: &Region, guess: Guess) -> Bid {
             (cost, model) = linear;
         }
     }
-    let encoding = settings.encoding(model, layout).within(Margins { lead, trail: 0 });
+    let encoding = encoding_for(piece, model, layout).within(Margins { lead, trail: 0 });
     Bid { encoding, cost, content: Content::Samples { general_cost: piece.general_cost() } }
 }
 

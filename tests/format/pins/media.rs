@@ -2,7 +2,7 @@
 //! lowest and highest, which leaves the palette no choice.
 
 use bitwring::Method;
-use bitwring::internal::{Channels, Encoding, ImageParameters, Layout, Rows, Width};
+use bitwring::internal::{Bounded, Channels, Encoding, ImageParameters, Layout, Rows, Width};
 
 use super::methods::rice_interval;
 use super::pen::{Pen, fold, section};
@@ -53,7 +53,8 @@ fn linear_with_adaptive_filters_at_every_size_of_table() {
 fn picture(method: Method, sample: &str, [width, channels]: [usize; 2], rows: Rows, bytes: Vec<u8>) -> Block {
     let (sample, channels) = (sample.parse().unwrap(), Channels::new(channels).unwrap());
     let layout = Layout { sample, channels, width: Width::new(width).ok(), rows };
-    Block::encoded(Encoding::Image(ImageParameters { layout, margins: Default::default(), method }), bytes)
+    let (margins, edition) = (Default::default(), Bounded::MIN);
+    Block::encoded(Encoding::Image(ImageParameters { layout, margins, method, edition }), bytes)
 }
 
 /// Bytes of so many rows of 60 pixels, which start with a ramp through all their values.
@@ -122,4 +123,62 @@ fn bilevel_edges_with_the_longest_runs() {
         }
     }
     pin(0x9C0B_4F5C, [Block::spelt([5, 11], pen.bytes, 3 * width)]);
+}
+
+/// Segments of so many tiles. Each table has one certain token, so the residuals follow their own sizes and take no words.
+fn certain_segments(noise: &mut Noise, tiles: [usize; 2]) -> Vec<u8> {
+    let segment = |tiles: usize| {
+        let mut pen = Pen::default();
+        for _ in 0..32 {
+            let token = 1 + noise.below(7) as usize;
+            pen.field(1, 1);
+            pen.frequencies(&std::array::from_fn(|other| if other == token { 4096 } else { 0 }));
+        }
+        [varint(tiles), section(&[pen.bytes, [0, 0x80, 0, 0].repeat(32)].concat())].concat()
+    };
+    tiles.map(segment).concat()
+}
+
+#[test]
+fn linear_in_lanes_with_the_longest_stretch_and_every_order() {
+    let noise = &mut Noise::new(1);
+    // Two channels of `i16le`, and of `i32le`: a lead-in of 32, a stretch of 1024 tiles, and one of three steps.
+    let blocks = [(0x15, 2, 16), (0x1D, 4, 25)].map(|(layout, size, bits): (u8, usize, u32)| {
+        let mut pen = Pen::default();
+        for order in (0..=32).cycle().take(2 * 32 * 2) {
+            let mut width = noise.below(bits.min(20) + 1);
+            [(order, 6), (1, 1), (width, 5)]
+                .into_iter()
+                .for_each(|(field, bits)| pen.field(field.into(), bits));
+            pen.delta(noise.word() % (1 << 32) + 1);
+            for size in (0..order).step_by(4).map(|first| (order - first).min(4)).chain([6]) {
+                pen.difference(&mut width, noise.below(bits + 1));
+                (0..size).for_each(|_| pen.field(noise.word(), width));
+            }
+        }
+        let head = [vec![layout, 2, 0, 0, 0, 3, 32], varint(1024), section(&pen.bytes)].concat();
+        Block::spelt(
+            [3, 74],
+            [head, certain_segments(noise, [1000, 26])].concat(),
+            (32 * 65_571 - 5) * 2 * size,
+        )
+    });
+    pin(0, blocks);
+}
+
+#[test]
+fn bands_of_the_widest_row_and_of_the_most_planes() {
+    let noise = &mut Noise::new(1);
+    let blocks = [(1, 1 << 20, 3), (256, 5, 33)].map(|(planes, width, height): (usize, usize, usize)| {
+        let predictors =
+            (0..planes).flat_map(|plane| [vec![plane as u8 % 2], noise.bytes(20)].concat()).collect();
+        let head = [vec![0x34], varint(planes), varint(width), vec![0; 3], predictors].concat();
+        let tiles = (width + 66).div_ceil(64) * height.div_ceil(32);
+        Block::spelt(
+            [3, 75],
+            [head, certain_segments(noise, [1, tiles - 1])].concat(),
+            2 * planes * width * height,
+        )
+    });
+    pin(0, blocks);
 }

@@ -1,19 +1,23 @@
 //! A slow, plain decoder that follows `docs/format.md`, in its order, and shares no code with the crate.
-//! It covers the container, the seven methods, and the plain, delta, rank and lz77 models. It panics
+//! It covers the container, the seven methods, and the models that levels 1 to 6 write. It panics
 //! on anything that is wrong.
 
 mod adaptive_huffman;
 mod copies;
 mod huffman;
+mod image;
 mod input;
+mod lanes;
+mod linear;
 mod lz77;
+mod media;
 mod methods;
 mod rice;
 
 use input::{Bytes, unfold};
 
 pub fn covers([method, model]: [u8; 2]) -> bool {
-    matches!(model % 64, 0..=2 | 6) && (model % 64 != 6 || method == 1)
+    matches!((method, model % 64), (_, 0..=2) | (1, 6)) || media::covers([method, model])
 }
 
 fn crc(bytes: &[u8]) -> u64 {
@@ -82,6 +86,9 @@ fn frame(input: &mut Bytes) -> Vec<u8> {
 }
 
 fn block([method, model]: [u8; 2], mut coded: Bytes, length: usize) -> Vec<u8> {
+    if media::covers([method, model]) {
+        return media::decode(model, coded, length);
+    }
     if model == 6 {
         return lz77::decode(coded, length);
     }

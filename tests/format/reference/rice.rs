@@ -3,6 +3,10 @@ use super::input::{Bits, Bytes, unfold};
 pub fn decode(mut coded: Bytes, count: usize) -> Vec<u64> {
     let (n, j, flags, blocks) =
         (u64::from(coded.byte()), usize::from(coded.byte()), coded.byte(), coded.varint());
+    read(&mut Bits::new(coded.0), (n, j, flags, blocks), count)
+}
+
+pub fn read(bits: &mut Bits, (n, j, flags, blocks): (u64, usize, u8, usize), count: usize) -> Vec<u64> {
     let l = match (flags & 4 != 0, n) {
         (true, ..=2) => 1,
         (true, ..=4) => 2,
@@ -10,7 +14,7 @@ pub fn decode(mut coded: Bytes, count: usize) -> Vec<u64> {
         (_, ..=16) => 4,
         _ => 5,
     };
-    let (mut bits, mut values) = (Bits::new(coded.0), Vec::new());
+    let mut values = Vec::new();
     while values.len() < count {
         let (mut numbers, mut reference) = (Vec::new(), None);
         while numbers.len() < (blocks * j).min(count - values.len()) {

@@ -3,7 +3,7 @@
 //! Only the encoder comes here. It uses only floating-point operations that IEEE 754 defines exactly,
 //! in a fixed order, so it chooses the same on every machine.
 
-use super::filter::{Filter, GUIDE_TAPS, HISTORY, MAX_SHIFT, REACH, WEIGHT_LIMIT};
+use super::filter::{Filter, GUIDE_TAPS, HISTORY, MAX_GUIDE_TAPS, MAX_SHIFT, REACH, WEIGHT_LIMIT};
 use crate::bounded::Bounded;
 use crate::simd::cpu::accelerated;
 use crate::theory::information::fast_log2;
@@ -26,12 +26,12 @@ pub struct Analyst {
 /// The most earlier samples that a filter may weigh.
 pub type MaxOrder = Bounded<1, { HISTORY as u32 }>;
 
-struct Fit {
+pub struct Fit {
     /// Those for the guide first.
-    weights: Vec<f64>,
+    pub weights: Vec<f64>,
     guide_taps: usize,
     error: f64,
-    bits: f32,
+    pub bits: f32,
 }
 
 impl Analyst {
@@ -76,20 +76,18 @@ impl Analyst {
                 best = guided;
             }
         }
-        let filter = quantise(&best, lags[0]);
+        let filter = quantise(&best, lags[0], MAX_SHIFT, i32::MAX);
         std::mem::swap(&mut self.own, &mut self.guide);
         self.guide_lags = lags;
         filter
     }
 
-    /// Takes out the mean, and fades each end in over a quarter of the length.
+    /// Takes out the mean, and fades the ends.
     #[inline(always)]
     fn apply_window(&mut self, stretch: &[i32]) {
         let length = stretch.len();
         if self.window.len() != length {
-            let fade =
-                |index: usize| ((index.min(length - 1 - index) as f64 + 0.5) * 4.0 / length as f64).min(1.0);
-            self.window = (0..length).map(fade).map(|x| x * x * (3.0 - 2.0 * x)).collect();
+            self.window = fading_window(length).collect();
         }
         let mean = stretch.iter().map(|&sample| i64::from(sample)).sum::<i64>() as f64 / length as f64;
         self.own.clear();
@@ -99,6 +97,13 @@ impl Analyst {
         );
         self.own.resize(2 * PAD + length.next_multiple_of(LANES), 0.0);
     }
+}
+
+/// Fades each end in over a quarter of the length.
+pub fn fading_window(length: usize) -> impl Iterator<Item = f64> {
+    let fade =
+        move |index: usize| ((index.min(length - 1 - index) as f64 + 0.5) * 4.0 / length as f64).min(1.0);
+    (0..length).map(fade).map(|x| x * x * (3.0 - 2.0 * x))
 }
 
 /// The sum of the products of `signal` with `other` read from `start`.
@@ -119,13 +124,13 @@ fn correlation(signal: &[f64], other: &[f64], start: usize) -> f64 {
 }
 
 /// Predicts term 0 from the next ones. Cholesky's method adds one term at a time, so it prices every order.
-fn solve(
+pub fn solve(
     guide_taps: usize,
     max_order: usize,
     length: usize,
     covariance: impl Fn(usize, usize) -> f64,
 ) -> Fit {
-    const SIZE: usize = HISTORY + GUIDE_TAPS;
+    const SIZE: usize = HISTORY + MAX_GUIDE_TAPS;
     let (mut lower, mut projected) = ([[0.0; SIZE]; SIZE], [0.0; SIZE]);
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     // Rounding to whole samples leaves this much error in any case.
@@ -159,14 +164,15 @@ fn solve(
 }
 
 /// The more a filter gains, the more a rounded weight would lose, so the more bits the weights get.
-fn quantise(fit: &Fit, energy: f64) -> Filter {
-    let shift = ((fast_log2((energy / fit.error) as f32 + 1.0) / 2.0 + 5.0) as u32).min(MAX_SHIFT);
+pub fn quantise(fit: &Fit, energy: f64, max_shift: u32, max_weight: i32) -> Filter {
+    let limit = max_weight.min(WEIGHT_LIMIT - 1);
+    let shift = ((fast_log2((energy / fit.error) as f32 + 1.0) / 2.0 + 5.0) as u32).min(max_shift);
     let round = |weights: &[f64]| {
         // Passing each error on to the next weight keeps the response right at low frequencies.
         let mut carried = 0.0;
         let round_one = |weight: &f64| {
             carried += weight * f64::from(1 << shift);
-            let rounded = (carried.round() as i32).clamp(1 - WEIGHT_LIMIT, WEIGHT_LIMIT - 1);
+            let rounded = (carried.round() as i32).clamp(-limit, limit);
             carried -= f64::from(rounded);
             rounded
         };

@@ -10,6 +10,8 @@ pub const HISTORY: usize = 32;
 /// The guide, which is the channel before, is read this far on each side of the sample to be predicted.
 pub const REACH: usize = 2;
 pub const GUIDE_TAPS: usize = 2 * REACH + 1;
+/// In any edition.
+pub const MAX_GUIDE_TAPS: usize = 6;
 pub const MAX_SHIFT: u32 = 20;
 /// Weights are smaller than this, so a sum of products fits 64 bits.
 pub const WEIGHT_LIMIT: i32 = 1 << 24;
@@ -20,7 +22,7 @@ const GROUP: usize = 4;
 pub struct Filter {
     /// For the latest sample first.
     pub own: Vec<i32>,
-    /// None, or [`GUIDE_TAPS`] from the earliest on.
+    /// None, or as many as the edition has.
     pub guide: Vec<i32>,
     /// Weights have this many fractional bits.
     pub shift: u32,
@@ -35,7 +37,7 @@ impl Filter {
         writer.write(self.shift.into(), 5);
         writer.write_delta(u64::from(fold_sign(self.bias)) + 1);
         let mut width = self.shift;
-        for group in self.own.chunks(GROUP).chain(self.guide.chunks(GUIDE_TAPS)) {
+        for group in self.own.chunks(GROUP).chain(self.guide.chunks(MAX_GUIDE_TAPS)) {
             let folded: Vec<u32> = group.iter().map(|&weight| fold_sign(weight)).collect();
             let previous = std::mem::replace(
                 &mut width,
@@ -46,14 +48,14 @@ impl Filter {
         }
     }
 
-    pub fn read(reader: &mut BitReader) -> Decoded<Self> {
+    pub fn read(reader: &mut BitReader, guide_taps: usize) -> Decoded<Self> {
         const OUT_OF_RANGE: &str = "a filter is out of range";
         let (order, taps, shift) =
-            (reader.read(6) as usize, reader.read(1) as usize * GUIDE_TAPS, reader.read(5) as u32);
+            (reader.read(6) as usize, reader.read(1) as usize * guide_taps, reader.read(5) as u32);
         require(order <= HISTORY && shift <= MAX_SHIFT, OUT_OF_RANGE)?;
         let bias = unfold_sign((reader.read_delta()? - 1) as u32);
         let (mut own, mut guide, mut width) = (vec![0; order], vec![0; taps], shift as i32);
-        for group in own.chunks_mut(GROUP).chain(guide.chunks_mut(GUIDE_TAPS)) {
+        for group in own.chunks_mut(GROUP).chain(guide.chunks_mut(MAX_GUIDE_TAPS)) {
             width += reader.read_difference(1)?;
             require((0..=WEIGHT_LIMIT.ilog2() as i32 + 1).contains(&width), OUT_OF_RANGE)?;
             group.fill_with(|| unfold_sign(reader.read(width as u32) as u32));

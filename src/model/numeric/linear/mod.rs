@@ -1,25 +1,28 @@
 //! The linear model: each sample is predicted from those before it and from the channel before its own.
 //!
 //! Every stretch of every channel has its own [`Filter`]. What that leaves goes to the Rice coder, or
-//! through [adaptive filters](cascade) to the arithmetic coder.
+//! through [adaptive filters](cascade) to the arithmetic coder. A later edition runs such filters in [lanes].
 
 mod analysis;
 mod cascade;
 mod filter;
+mod lanes;
 mod tempering;
 
 use self::analysis::Analyst;
 pub use self::analysis::MaxOrder;
 use self::cascade::Cascade;
-use self::filter::{Filter, HISTORY, REACH};
+use self::filter::{Filter, GUIDE_TAPS, HISTORY, REACH};
 use self::tempering::tempered;
 use crate::bits::bytes::{ByteReader, write_section};
 use crate::bits::integer::{fold_sign, sign_extend, unfold_sign};
 use crate::bits::{BitReader, BitWriter};
 use crate::codec::arithmetic::{RangeDecoder, RangeEncoder};
+use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::codec::rice::{self, BlockSamples, IntervalBlocks, Preprocessing, SampleBits};
 use crate::error::{Corrupt, Decoded, require};
+use crate::model::lanes::EDITION as IN_LANES;
 use crate::model::media::{self, Margins};
 use crate::progress;
 use crate::shape::sample::{Layout, Rows};
@@ -35,6 +38,7 @@ pub struct Parameters {
     pub margins: Margins,
     /// Rice or arithmetic.
     pub method: Method,
+    pub edition: Edition,
     pub max_order: MaxOrder,
 }
 
@@ -98,8 +102,12 @@ fn unused_bits(frames: &[u8], layout: Layout) -> Vec<u32> {
 pub fn encode(bytes: &[u8], given: &Parameters, out: &mut Vec<u8>) {
     let layout = Layout { width: None, rows: Rows::Plain, ..given.layout };
     let frames = media::begin(bytes, given.margins, layout, layout.frame_bytes(), out);
-    let mut tracks: Vec<Track> = unused_bits(frames, layout).into_iter().map(Track::new).collect();
-    out.extend(tracks.iter().map(|track| track.unused_bits as u8));
+    let unused_bits = unused_bits(frames, layout);
+    out.extend(unused_bits.iter().map(|&bits| bits as u8));
+    if given.edition == IN_LANES {
+        return lanes::encode(frames, layout, &unused_bits, given.max_order, out);
+    }
+    let mut tracks: Vec<Track> = unused_bits.into_iter().map(Track::new).collect();
     let mut cascade = (given.method == Method::Arithmetic).then(|| Cascade::new(layout, frames.len()));
     let (mut analyst, mut encoder) = (Analyst::new(given.max_order), RangeEncoder::default());
     let (mut residuals, mut folded) = (Vec::new(), Vec::new());
@@ -133,13 +141,17 @@ pub fn encode(bytes: &[u8], given: &Parameters, out: &mut Vec<u8>) {
     }
 }
 
-pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
+pub fn decode(method: Method, edition: Edition, coded: &[u8], bytes: &mut [u8]) -> Decoded {
     let mut header = ByteReader::new(coded);
     let (layout, frames) = media::restore(&mut header, bytes)?;
     require(frames.len().is_multiple_of(layout.frame_bytes()), "the samples end inside a frame")?;
-    let mut tracks: Vec<Track> =
-        header.take(layout.channels.count())?.iter().map(|&bits| Track::new(bits.into())).collect();
-    require(tracks.iter().all(|track| track.unused_bits < layout.sample.bits()), "a channel has no bits")?;
+    let unused_bits: Vec<u32> =
+        header.take(layout.channels.count())?.iter().map(|&bits| bits.into()).collect();
+    require(unused_bits.iter().all(|&bits| bits < layout.sample.bits()), "a channel has no bits")?;
+    if edition == IN_LANES {
+        return lanes::decode(header, layout, &unused_bits, frames);
+    }
+    let mut tracks: Vec<Track> = unused_bits.into_iter().map(Track::new).collect();
     let (mut reader, mut decoder) = (BitReader::new(header.section()?), RangeDecoder::new(header.rest()));
     let mut cascade = (method == Method::Arithmetic).then(|| Cascade::new(layout, frames.len()));
     let (mut values, mut folded) = (Vec::new(), Vec::new());
@@ -151,7 +163,7 @@ pub fn decode(method: Method, coded: &[u8], bytes: &mut [u8]) -> Decoded {
             let (before, [track, ..]) = tracks.split_at_mut(channel) else { break };
             let (bits, guide) =
                 (layout.sample.bits() - track.unused_bits, before.last().map(|track| &track.samples[..]));
-            let (filter, residuals) = (Filter::read(&mut reader)?, track.advance(length));
+            let (filter, residuals) = (Filter::read(&mut reader, GUIDE_TAPS)?, track.advance(length));
             if let Some(cascade) = &mut cascade {
                 cascade.code(&mut decoder, channel, bits, residuals);
                 decoder.check()?;
