@@ -3,10 +3,12 @@
 pub mod estimate;
 mod formats;
 mod inference;
+mod rows;
 mod scanner;
 
 pub use estimate::Glance;
 pub use inference::{Guess, Hints, infer};
+pub use rows::rows_help;
 pub use scanner::{Piece, Scanner};
 
 #[cfg(test)]

@@ -19,6 +19,7 @@ mod options;
 mod privacy;
 mod safety;
 mod sandbox;
+mod scans;
 #[cfg(target_os = "linux")]
 mod systems;
 mod terminal;

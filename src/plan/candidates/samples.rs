@@ -1,7 +1,7 @@
 //! Integer samples, for the linear and image models: as a header describes them, or as they are inferred.
 
 use crate::coding::{Encoding, Model};
-use crate::detect::Guess;
+use crate::detect::{Guess, rows_help};
 use crate::model::image;
 use crate::model::media::Margins;
 use crate::plan::candidate::{Bid, Candidate, Content, Standing};
@@ -20,6 +20,8 @@ const MIN_SAMPLES_FOR_LANES: usize = 96 << 10;
 const MIN_FRAMES_FOR_LANES: usize = 48 << 10;
 /// A picture that takes less than a byte for so many samples may be better off with runs.
 const MIN_SAMPLES_PER_BYTE_FOR_RUNS: usize = 12;
+/// On a true picture the full model does better than its trial, so a series must cost less than this share of that.
+const SERIES_WINS_OVER_ROWS: f32 = 0.95;
 
 pub struct Samples;
 
@@ -32,7 +34,12 @@ impl Candidate for Samples {
             content: Content::Samples { general_cost },
         };
         if let Some(layout) = piece.described {
-            return Some(certain(layout, piece.general_cost()));
+            let is_plain = !settings.is_automatic() || !is_picture(layout) || rows_help(piece.bytes, layout);
+            return Some(if is_plain {
+                certain(layout, piece.general_cost())
+            } else {
+                doubted(piece, layout)
+            });
         }
         if settings.states_layout() || !settings.is_automatic() {
             return Some(piece.guess().map_or(certain(settings.layout(), 0.0), |guess| tried(piece, guess)));
@@ -61,9 +68,27 @@ pub fn promising_guess(piece: &Region) -> Option<Guess> {
     piece.guess().filter(|guess| guess.cost <= bar())
 }
 
+fn is_picture(layout: Layout) -> bool {
+    layout.width.is_some() && layout.sample.bits() <= image::MAX_SAMPLE_BITS
+}
+
 fn model_for(layout: Layout, settings: &Settings) -> Model {
-    let is_picture = layout.width.is_some() && layout.sample.bits() <= image::MAX_SAMPLE_BITS;
-    settings.model.unwrap_or(if is_picture { Model::Image } else { Model::Linear })
+    settings.model.unwrap_or(if is_picture(layout) { Model::Image } else { Model::Linear })
+}
+
+/// A header's rows that do not show in the samples may be clips of a series, or the header may be wrong. Samples they
+/// remain, so the bid is as firm as any header's.
+fn doubted(piece: &Region, layout: Layout) -> Bid {
+    let as_described = tried(piece, Guess { layout, lead: 0, cost: 0.0 });
+    let is_other = |guess: &Guess| {
+        (guess.layout.frame_bytes(), guess.layout.sample, guess.lead)
+            != (layout.frame_bytes(), layout.sample, 0)
+    };
+    let inferred = piece.guess().filter(is_other).map(|guess| tried(piece, guess));
+    Bid {
+        cost: 0.0,
+        ..inferred.filter(|bid| bid.cost < SAMPLES_WIN * as_described.cost).unwrap_or(as_described)
+    }
 }
 
 /// The editions in lanes are for when the method is ours to choose, and there is enough to fill the lanes.
@@ -84,14 +109,15 @@ fn encoding_for(piece: &Region, model: Model, layout: Layout) -> Encoding {
     }
 }
 
-/// Rows that were only inferred may be the period of a tone, so the linear model is tried too.
+/// Rows may be only the period of a tone, or the length of a clip, so the linear model is tried too.
 fn tried(piece: &Region, guess: Guess) -> Bid {
     let (settings, Guess { layout, lead, .. }) = (piece.settings, guess.with_rows(piece.bytes));
     let tried = |model| (trial_cost(&piece.bytes[lead..], model, layout), model);
     let (mut cost, mut model) = tried(model_for(layout, settings));
     if model == Model::Image && settings.is_automatic() && settings.width.is_none() {
         let linear = tried(Model::Linear);
-        if linear.0 < cost {
+        if linear.0 < cost * if rows_help(&piece.bytes[lead..], layout) { SERIES_WINS_OVER_ROWS } else { 1.0 }
+        {
             (cost, model) = linear;
         }
     }

@@ -1,0 +1,64 @@
+//! What headers say, and how far they are believed.
+
+use crate::sandbox::{Sandbox, shared_files};
+use crate::testing::Noise;
+
+/// The compressed size, and the listing of the blocks.
+fn packed(sandbox: &Sandbox, options: &str, original: &[u8]) -> (usize, String) {
+    let archive = sandbox.feed(options, original).ok();
+    assert!(sandbox.feed("-d", &archive).ok() == original);
+    (archive.len(), String::from_utf8(sandbox.feed("-lv", &archive).ok()).unwrap())
+}
+
+fn array(kind: &str, shape: &str, bytes: &[u8]) -> Vec<u8> {
+    let header =
+        format!("{:117}\n", format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': {shape}}}"));
+    [b"\x93NUMPY\x01\0\x76\0", header.as_bytes(), bytes].concat()
+}
+
+#[test]
+fn an_array_of_clips_costs_what_its_bytes_do_raw() {
+    let (sandbox, mut noise) = (Sandbox::new(), Noise::new(1));
+    let clips: Vec<u8> = (0..49)
+        .flat_map(|_| noise.signal(9000, 1))
+        .flat_map(|sample| (sample as i16).to_le_bytes())
+        .collect();
+    let (raw, _) = packed(&sandbox, "-3", &clips);
+    for (kind, shape) in [("<i2", "(49, 9000)"), ("|u1", "(882, 1000)")] {
+        let (size, listing) = packed(&sandbox, "-3", &array(kind, shape, &clips));
+        assert!(size * 100 <= raw * 103 && listing.contains("linear   i16le"), "{size}, {raw}: {listing}");
+    }
+    let (_, listing) = packed(&sandbox, "-3", &array("|u1", "(400, 300)", &noise.picture(300, 400, 1)));
+    assert!(listing.contains("image    u8, width 300"), "{listing}");
+}
+
+#[test]
+fn joined_pages_cost_what_they_do_apart() {
+    let (sandbox, mut noise) = (Sandbox::new(), Noise::new(1));
+    let pages = [800, 1200, 640].map(|width| {
+        let byte = |eight: &[u8]| eight.iter().fold(0, |byte, &shade| byte << 1 | u8::from(shade > 100));
+        format!("P4 {width} 500\n")
+            .bytes()
+            .chain(noise.picture(width, 500, 1).chunks(8).map(byte))
+            .collect::<Vec<_>>()
+    });
+    let apart: usize = pages.iter().map(|page| packed(&sandbox, "-3", page).0).sum();
+    let (joined, listing) = packed(&sandbox, "-3", &pages.concat());
+    assert!(
+        joined * 100 <= apart * 103 && listing.matches("bilevel").count() == 3,
+        "{joined}, {apart}: {listing}"
+    );
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn real_scans_reach_their_models_even_by_headers_alone() {
+    let sandbox = Sandbox::new();
+    for file in shared_files("structured/scans") {
+        let (_, listing) = packed(&sandbox, "-1", &std::fs::read(&file).unwrap());
+        assert!(
+            ["image", "linear", "floats"].iter().any(|model| listing.contains(model)),
+            "{file:?}: {listing}"
+        );
+    }
+}
