@@ -2,6 +2,7 @@
 
 use super::identifiers::Coding;
 use super::model::Model;
+use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::model::general::{adaptive, bwt, lz77, mix, ppm};
 use crate::model::media::Margins;
@@ -60,10 +61,12 @@ impl Encoding {
         }
     }
 
+    /// What it has written may need [a later edition](Coding::for_coded).
     pub fn coding(&self) -> Coding {
         let edition = match self {
             Self::Linear(given) => given.edition,
             Self::Image(given) => given.edition,
+            _ if self.model().filters_calls() => Edition::MIN,
             _ => (self.model().row().latest)(self.method()),
         };
         Coding::Coded(self.method(), self.model(), edition)

@@ -1,14 +1,14 @@
 //! How a block holds its bytes, and the two bytes that say so.
 
-use super::model::Model;
+use super::model::{Model, WITH_ARM64};
 use crate::bits::bytes::ByteReader;
 use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::error::{Corrupt, Decoded, Error, Result, require};
 use crate::shape::contents::Contents;
 use crate::shape::sample::Layout;
-use crate::split::columns;
 use crate::split::streams::Family;
+use crate::split::{calls, columns};
 
 /// No block takes more memory than this to decode, its buffers included.
 pub const MAX_DECODING_MEMORY: usize = 900 << 20;
@@ -90,6 +90,21 @@ impl Coding {
         }
     }
 
+    /// Whether a block that starts so has been through the ARM64 call filter.
+    pub fn has_arm64(self, coded: &[u8]) -> bool {
+        matches!(self, Self::Coded(_, model, _) if model.filters_calls()) && calls::lists_arm64(coded)
+    }
+
+    /// With the edition that these coded bytes need. Blocks that need no later one stay open to older readers.
+    pub fn for_coded(self, coded: &[u8]) -> Self {
+        match self {
+            Self::Coded(method, model, edition) if self.has_arm64(coded) => {
+                Self::Coded(method, model, edition.max(WITH_ARM64))
+            }
+            _ => self,
+        }
+    }
+
     /// Fills `original`, which has the length that the block states.
     pub fn decode(self, coded: &[u8], original: &mut [u8]) -> Decoded {
         match self {
@@ -98,7 +113,10 @@ impl Coding {
                 original.copy_from_slice(coded);
                 Ok(())
             }
-            Self::Coded(method, model, edition) => (model.row().decode)(method, edition, coded, original),
+            Self::Coded(method, model, edition) => {
+                require(self.for_coded(coded) == self, "this edition has no ARM64 call filter")?;
+                (model.row().decode)(method, edition, coded, original)
+            }
         }
     }
 

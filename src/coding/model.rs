@@ -65,6 +65,9 @@ pub(super) struct ModelRow {
     pub decode: fn(Method, Edition, &[u8], &mut [u8]) -> Decoded,
 }
 
+/// The edition of the general models whose call filter may list ARM64 code. It is the first in all else.
+pub(super) const WITH_ARM64: Edition = Edition::of::<1>();
+
 const MIB: usize = 1 << 20;
 
 const MODELS: &[ModelRow] = &[
@@ -135,7 +138,7 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Huffman, Method::Arithmetic],
         takes_samples: false,
         memory: |_, length| lz77::memory(length, Search::Hasty),
-        latest: |_| Edition::MIN,
+        latest: |_| WITH_ARM64,
         decode: |method, _, coded, bytes| {
             let fill = if method == Method::Huffman { lz77::decode } else { lz77::modelled::decode };
             calls::restore(coded, bytes, fill)
@@ -148,7 +151,7 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         takes_samples: false,
         memory: |_, length| bwt::memory(length),
-        latest: |_| Edition::MIN,
+        latest: |_| WITH_ARM64,
         decode: |_, _, coded, bytes| calls::restore(coded, bytes, bwt::decode),
     },
     ModelRow {
@@ -158,7 +161,7 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         takes_samples: false,
         memory: |_, length| ppm::memory(length),
-        latest: |_| Edition::MIN,
+        latest: |_| WITH_ARM64,
         decode: |_, _, coded, bytes| calls::restore(coded, bytes, ppm::decode),
     },
     ModelRow {
@@ -168,7 +171,7 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Arithmetic],
         takes_samples: false,
         memory: |_, length| mix::memory(length, Breadth::All),
-        latest: |_| Edition::MIN,
+        latest: |_| WITH_ARM64,
         decode: |_, _, coded, bytes| calls::restore(coded, bytes, mix::decode),
     },
     ModelRow {
@@ -228,6 +231,11 @@ impl Model {
     /// Whether it is told what kind of samples the bytes are.
     pub(crate) fn takes_samples(self) -> bool {
         self.row().takes_samples
+    }
+
+    /// Whether a block of it starts with the call filter.
+    pub(super) fn filters_calls(self) -> bool {
+        matches!(self, Self::Lz77 | Self::Bwt | Self::Ppm | Self::Mix)
     }
 
     pub(crate) fn default_method(self) -> Method {

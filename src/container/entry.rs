@@ -53,8 +53,10 @@ impl Entry {
     pub(super) fn contents(&self, source: &mut Source<impl Read>) -> Result<Option<Contents>> {
         let (coding, mut coded) = (self.header.coding, Buffer::default());
         if !coding.is_split() {
-            let layout = coding.layout(source.peek(frame::MAX_RECORD_LENGTH)?);
-            return Ok(layout.map(|layout| Contents { kind: layout.to_string(), fields: Vec::new() }));
+            let start = source.peek(frame::MAX_RECORD_LENGTH)?;
+            let layout = coding.layout(start).map(|layout| layout.to_string());
+            let kind = layout.or_else(|| coding.has_arm64(start).then(|| "ARM64 code".into()));
+            return Ok(kind.map(|kind| Contents { kind, fields: Vec::new() }));
         }
         source.read_exactly(self.header.coded_length, &mut coded)?;
         Ok(coding.contents(&coded[..self.header.list_start()], self.header.kept_length()))

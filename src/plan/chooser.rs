@@ -33,7 +33,8 @@ impl Block {
     /// Codes it again, and keeps the smaller. Its coded bytes must be the last of `coded`.
     fn try_instead(&mut self, encoding: &Encoding, original: &[u8], coded: &mut Vec<u8>) {
         encoding.encode(original, coded);
-        let rival = Self { coding: encoding.coding(), coded: self.coded.end..coded.len(), ..self.clone() };
+        let coding = encoding.coding().for_coded(&coded[self.coded.end..]);
+        let rival = Self { coding, coded: self.coded.end..coded.len(), ..self.clone() };
         if rival.size() < self.size() {
             coded.drain(self.coded.clone());
             (self.coding, self.coded.end) = (rival.coding, coded.len());

@@ -50,7 +50,7 @@ impl Settings {
         if copies.is_empty() {
             return;
         }
-        let mut spared = if self.method.is_none() { calls::find_code(chunk) } else { Vec::new() };
+        let mut spared = if self.method.is_none() { calls::find_x86(chunk) } else { Vec::new() };
         spared.retain(|code| short_copies_in(code, copies) < code.len() / CODE_MUST_SAVE);
         let grains = self.grains(copies, chunk, pieces);
         if spared.is_empty() && grains.is_empty() {

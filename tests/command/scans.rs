@@ -62,3 +62,15 @@ fn real_scans_reach_their_models_even_by_headers_alone() {
         );
     }
 }
+
+#[test]
+fn listings_and_analyze_name_arm64_code_and_only_that_needs_the_later_edition() {
+    let sandbox = Sandbox::new();
+    let words = (0..4000u32).flat_map(|pair| [0x9400_0000 | (9000 - 2 * pair), 0xF940_0001]);
+    let code: Vec<u8> = words.flat_map(u32::to_le_bytes).collect();
+    let (size, listing) = packed(&sandbox, "--model lz77", &code);
+    assert!(size < 200 && listing.contains("ARM64 code"), "{listing}");
+    let model_byte = |original: &[u8]| sandbox.feed("--model lz77", original).ok()[9];
+    assert_eq!([model_byte(&code), model_byte(&Noise::new(1).prose(9000))], [6 + 64, 6]);
+    assert!(String::from_utf8(sandbox.feed("analyze", &code).ok()).unwrap().contains("ARM64 code"));
+}

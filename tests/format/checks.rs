@@ -81,7 +81,9 @@ fn block(bytes: &[u8], most: usize, is_wanted: impl Fn(Model) -> bool) {
         let is_decoded = coding.decode(coded, &mut original).is_ok();
         let encoding = settings.usual_encoding();
         encoding.encode(&coded[..back.len()], &mut again);
-        assert!(encoding.coding().decode(&again, &mut back).is_ok() && coded.starts_with(&back));
+        assert!(
+            encoding.coding().for_coded(&again).decode(&again, &mut back).is_ok() && coded.starts_with(&back)
+        );
         (is_decoded.then_some(original), again)
     });
 }

@@ -44,6 +44,17 @@ fn machine_code() -> Vec<u8> {
     code
 }
 
+/// After an odd byte: calls of one function, a page that is near and one that is too far, and loads.
+fn arm64_code(length: usize) -> Vec<u8> {
+    let (mut noise, mut code) = (noise(), vec![7]);
+    while code.len() < length {
+        let call = 0x9400_0000 | (600u32.wrapping_sub(code.len() as u32 / 4) % (1 << 26));
+        let words = [call, 0xB0FF_FFE1, 0x9040_0002, 0xF940_0000 | noise.below(2)];
+        code.extend(words.map(u32::to_le_bytes).as_flattened());
+    }
+    code
+}
+
 fn bilevel() -> Vec<u8> {
     let pixels = noise().picture(160, 60, 1);
     let bytes =
@@ -187,6 +198,15 @@ pub fn all() -> Vec<Sample> {
             [machine_code(), noise().prose(3000).repeat(3), sparse(9000)].concat(),
         ),
         ("lz77-calls", "The call filter", "--model lz77", machine_code()),
+        ("lz77-arm64", "Edition 1: the call filter for ARM64", "--model lz77", arm64_code(9000)),
+        ("bwt-arm64", "The same", "--model bwt", arm64_code(5000)),
+        ("ppm-arm64", "The same", "--model ppm", arm64_code(5000)),
+        (
+            "mix-arm64",
+            "The same, and that for x86",
+            "--model mix",
+            [arm64_code(16_384), machine_code()].concat(),
+        ),
         ("bwt-stretches", "Several stretches", "--model bwt", sparse(100_000)),
         (
             "bwt-parts",

@@ -29,11 +29,13 @@ impl Contents {
                 self.fields.add(found.fields);
                 continue;
             }
-            let layout = block.coding.layout(&coded[block.coded]).filter(|_| self.bytes.len() < MAX_KINDS);
+            let layout =
+                block.coding.layout(&coded[block.coded.clone()]).filter(|_| self.bytes.len() < MAX_KINDS);
             let layout = layout.map(|layout| format!(" ({layout})")).unwrap_or_default();
             let kind = match block.coding {
                 Coding::Coded(_, Model::Linear, _) => format!("audio or a series{layout}"),
                 Coding::Coded(_, Model::Image, _) => format!("picture or grid{layout}"),
+                coding if coding.has_arm64(&coded[block.coded]) => "ARM64 code".into(),
                 _ if Glance::at(&stretch[block.original.clone()]).is_text() => "text".into(),
                 Coding::Stored => "compressed, random or very short".into(),
                 Coding::Coded(..) => "other data".into(),

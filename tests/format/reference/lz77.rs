@@ -1,7 +1,8 @@
-use super::huffman;
 use super::input::{Bits, Bytes};
+use super::{arm64, huffman};
 
 pub fn decode(mut coded: Bytes, length: usize) -> Vec<u8> {
+    let for_arm64 = arm64::stretches(&mut coded);
     let stretches: Vec<[usize; 2]> = (0..coded.varint()).map(|_| [coded.varint(), coded.varint()]).collect();
     let (mut bytes, mut recent) = (Vec::new(), vec![1, 4, 8]);
     while bytes.len() < length {
@@ -26,6 +27,7 @@ pub fn decode(mut coded: Bytes, length: usize) -> Vec<u8> {
         }
         bytes.extend(literals);
     }
+    arm64::undo(&mut bytes, for_arm64);
     let mut end = 0;
     for [gap, size] in stretches {
         let mut at = end + gap;

@@ -3,6 +3,7 @@
 //! on anything that is wrong.
 
 mod adaptive_huffman;
+mod arm64;
 mod copies;
 mod huffman;
 mod image;
@@ -89,7 +90,7 @@ fn block([method, model]: [u8; 2], mut coded: Bytes, length: usize) -> Vec<u8> {
     if media::covers([method, model]) {
         return media::decode(model, coded, length);
     }
-    if model == 6 {
+    if model % 64 == 6 {
         return lz77::decode(coded, length);
     }
     let (model, edition, layout) = (model % 64, model / 64, coded.byte());
