@@ -1,14 +1,19 @@
 //! x86: the opcode `E8`, and a distance of four bytes.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::bits::integer::sign_extend;
+use crate::simd::cpu::accelerated;
+use crate::simd::masks::{WINDOW, Window};
 
 const CALL: u8 = 0xE8;
 /// Distances of up to this many bits, the sign included, are taken to be real.
 const DISTANCE_BITS: u32 = 25;
 /// Random bytes have one likely call in 32 KiB; compiled code has hundreds.
 const MIN_CALLS: usize = 4;
+/// Opcodes are listed for so many bytes at a time.
+const BATCH: usize = 2 << 10;
 
 /// Zero if these bytes are code: its instructions start anywhere.
 pub fn alignment(seen: &[u8]) -> Option<usize> {
@@ -27,13 +32,40 @@ fn has_code_bytes(bytes: &[u8]) -> bool {
 
 /// The four bytes after an opcode are never opcodes themselves, so both directions visit the same calls.
 pub fn convert(bytes: &mut [u8], stretch: Range<usize>, shift: impl Fn(u32, u32) -> u32) {
-    let (bytes, mut at) = (&mut bytes[..stretch.end], stretch.start);
-    while let Some(skipped) = memchr::memchr(CALL, &bytes[at..]) {
-        at += skipped + 5;
-        let Some(operand) = bytes.get_mut(at - 4..at) else { return };
-        let distance = u32::from_le_bytes(operand.try_into().expect("four bytes"));
-        if sign_extend(distance, DISTANCE_BITS) == distance as i32 {
-            operand.copy_from_slice(&sign_extend(shift(distance, at as u32), DISTANCE_BITS).to_le_bytes());
+    let (bytes, mut places, mut free) = (&mut bytes[..stretch.end], [0; BATCH + WINDOW], stretch.start);
+    for start in stretch.step_by(BATCH) {
+        let count = accelerated(
+            #[inline(always)]
+            || find_opcodes(bytes, start, &mut places),
+        );
+        for at in places[..count].iter().map(|&place| start + usize::from(place)) {
+            let Some(operand) = bytes[at + 1..].first_chunk_mut() else { return };
+            let (distance, is_opcode) = (u32::from_le_bytes(*operand), at >= free);
+            let target = sign_extend(shift(distance, at as u32 + 5), DISTANCE_BITS) as u32;
+            let is_call = is_opcode & (sign_extend(distance, DISTANCE_BITS) == distance as i32);
+            *operand = select_unpredictable(is_call, target, distance).to_le_bytes();
+            free = select_unpredictable(is_opcode, at + 5, free);
         }
     }
+}
+
+/// Lists the opcode's places in the batch from `start`, and returns how many there are. The first few of each window
+/// are stored whether they are there or not, so that no branch depends on how many it has.
+#[inline(always)]
+fn find_opcodes(bytes: &[u8], start: usize, places: &mut [u16; BATCH + WINDOW]) -> usize {
+    const USUAL_MOST: usize = 3;
+    let mut count = 0;
+    for offset in (0..BATCH.min(bytes.len() - start)).step_by(WINDOW) {
+        let mut found = Window::at(bytes, start + offset).equal(CALL);
+        let (room, more) = (&mut places[count..][..WINDOW], found.count_ones() as usize);
+        for (index, place) in room.iter_mut().enumerate() {
+            if index >= USUAL_MOST && found == 0 {
+                break;
+            }
+            *place = offset as u16 + found.trailing_zeros() as u16;
+            found &= found.wrapping_sub(1);
+        }
+        count += more;
+    }
+    count
 }
