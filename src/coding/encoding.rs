@@ -23,6 +23,8 @@ pub enum Encoding {
     Order2,
     Lz77(lz77::Search),
     ModelledLz77(lz77::Effort),
+    /// For at most [`lz77::short::MAX_LENGTH`] bytes.
+    ShortLz77(lz77::Search),
     Bwt,
     Ppm(ppm::Order),
     Mix(mix::Breadth),
@@ -40,7 +42,7 @@ impl Encoding {
             Self::Adaptive => Model::Adaptive,
             Self::Order1 => Model::Order1,
             Self::Order2 => Model::Order2,
-            Self::Lz77(_) | Self::ModelledLz77(_) => Model::Lz77,
+            Self::Lz77(_) | Self::ShortLz77(_) | Self::ModelledLz77(_) => Model::Lz77,
             Self::Bwt => Model::Bwt,
             Self::Ppm(_) => Model::Ppm,
             Self::Mix(_) => Model::Mix,
@@ -66,6 +68,7 @@ impl Encoding {
         let edition = match self {
             Self::Linear(given) => given.edition,
             Self::Image(given) => given.edition,
+            Self::ShortLz77(_) => lz77::short::EDITION,
             _ if self.model().filters_calls() => Edition::MIN,
             _ => (self.model().row().latest)(self.method()),
         };
@@ -104,6 +107,7 @@ impl Encoding {
             Self::Order2 => adaptive::encode::<2>(bytes, out),
             Self::Lz77(search) => lz77::encode(&calls::filter(bytes, out), search, out),
             Self::ModelledLz77(effort) => lz77::modelled::encode(&calls::filter(bytes, out), effort, out),
+            Self::ShortLz77(search) => lz77::short::encode(&calls::filter(bytes, out), search, out),
             Self::Bwt => bwt::encode(&calls::filter(bytes, out), out),
             Self::Ppm(order) => ppm::encode(&calls::filter(bytes, out), order, out),
             Self::Mix(breadth) => mix::encode(&calls::filter(bytes, out), breadth, out),
@@ -116,7 +120,7 @@ impl Encoding {
     /// The working memory for a block of `length` bytes, without the block itself.
     pub fn memory(&self, length: usize) -> usize {
         match *self {
-            Self::Lz77(search) => lz77::memory(length, search),
+            Self::Lz77(search) | Self::ShortLz77(search) => lz77::memory(length, search),
             Self::ModelledLz77(_) => lz77::modelled::memory(length),
             Self::Mix(breadth) => mix::memory(length, breadth),
             Self::Columns(effort) => columns::memory(length, effort),

@@ -138,9 +138,13 @@ const MODELS: &[ModelRow] = &[
         methods: &[Method::Huffman, Method::Arithmetic],
         takes_samples: false,
         memory: |_, length| lz77::memory(length, Search::Hasty),
-        latest: |_| WITH_ARM64,
-        decode: |method, _, coded, bytes| {
-            let fill = if method == Method::Huffman { lz77::decode } else { lz77::modelled::decode };
+        latest: |method| if method == Method::Huffman { lz77::short::EDITION } else { WITH_ARM64 },
+        decode: |method, edition, coded, bytes| {
+            let fill = match (method, edition) {
+                (Method::Huffman, lz77::short::EDITION) => lz77::short::decode,
+                (Method::Huffman, _) => lz77::decode,
+                _ => lz77::modelled::decode,
+            };
             calls::restore(coded, bytes, fill)
         },
     },

@@ -6,7 +6,7 @@ use super::candidate::{Bid, Candidate, Standing};
 use super::candidates;
 use super::region::Region;
 use super::settings::Settings;
-use super::thresholds::{MAX_FORGOTTEN, MAX_MARGIN, MIN_PIECE};
+use super::thresholds::{MAX_FORGOTTEN, MAX_MARGIN, MAX_SHORT_LZ77, MIN_PIECE};
 use crate::bits::bytes::varint_length;
 use crate::coding::{Coding, Encoding};
 use crate::detect::Piece;
@@ -32,6 +32,10 @@ impl Block {
 
     /// Codes it again, and keeps the smaller. Its coded bytes must be the last of `coded`.
     fn try_instead(&mut self, encoding: &Encoding, original: &[u8], coded: &mut Vec<u8>) {
+        let encoding = match *encoding {
+            Encoding::Lz77(search) if original.len() < MAX_SHORT_LZ77 => Encoding::ShortLz77(search),
+            other => other,
+        };
         encoding.encode(original, coded);
         let coding = encoding.coding().for_coded(&coded[self.coded.end..]);
         let rival = Self { coding, coded: self.coded.end..coded.len(), ..self.clone() };

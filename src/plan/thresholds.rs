@@ -8,6 +8,8 @@ pub const MAX_FORGOTTEN: usize = 64;
 pub const MAX_MARGIN: usize = 160;
 /// A shorter block is quickly coded in more than one way.
 pub const SMALL_BLOCK: usize = 16 << 10;
+/// From this length on, the short edition of lz77 saves too little to be worth its slower decoding.
+pub const MAX_SHORT_LZ77: usize = 16 << 10;
 
 /// Bytes that cost more, singly and with matches, look compressed already.
 pub const NOISE_COST: f32 = 7.9;

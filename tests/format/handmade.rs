@@ -56,6 +56,11 @@ pub fn all() -> Vec<Handmade> {
     let plain = block([1, 0], &with_bits(&[0, 1], &format!("0 0 {lone}")));
     // Two rANS lanes, and a table in which `a` has all 4096 parts.
     let certain = with_bits(&[0], &format!("0 0 {lone} 1111111111110 0 000000000000"));
+    // One sequence whose three codes have one class each: a run of 1, a length from 98 to 113, and a recent distance.
+    let short = |distances: &str, length: &str| {
+        let bits = format!("100 000001 00 010110 {} {distances} {length}", "0".repeat(23));
+        block([1, 134], &[with_bits(&[0], &bits), vec![b'a']].concat())
+    };
     let changed = |at: usize, byte: u8| [&plain[..at], &[byte], &plain[at + 1..]].concat();
     vec![
         good(
@@ -87,6 +92,9 @@ pub fn all() -> Vec<Handmade> {
             "A match of two bytes, and recent distances before any match",
             block([1, 6], &[0, 4, 97, 97, 4, 2, 0xF8, 4, 0, 1, 0, 2, 63, 0, 0]),
         ),
+        good("good-lone-classes", "Short lz77 with codes that take no bits", short("000000 0", "0001")),
+        bad("bad-short-early-match", "starts before its block", short("000001 00", "0001")),
+        bad("bad-short-late-match", "passes the end of its block", short("000000 0", "0010")),
         bad("bad-checksum", "fails its checksum", changed(12, !plain[12])),
         bad("bad-header", "the header fails its check", changed(7, 0)),
         bad("bad-end", "does not match the blocks", changed(plain.len() - 1, 99)),

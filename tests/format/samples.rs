@@ -197,6 +197,13 @@ pub fn all() -> Vec<Sample> {
             "arithmetic --model lz77 -7",
             [machine_code(), noise().prose(3000).repeat(3), sparse(9000)].concat(),
         ),
+        ("lz77-short", "Edition 2 of lz77, with coded literals", "-3", noise().prose(900)),
+        (
+            "lz77-short-far",
+            "The same with long runs, long matches and recent distances",
+            "-5",
+            [noise().bytes(1100), sparse(14_000), noise().bytes(1200)].concat(),
+        ),
         ("lz77-calls", "The call filter", "--model lz77", machine_code()),
         ("lz77-arm64", "Edition 1: the call filter for ARM64", "--model lz77", arm64_code(9000)),
         ("bwt-arm64", "The same", "--model bwt", arm64_code(5000)),

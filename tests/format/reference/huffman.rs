@@ -3,11 +3,11 @@ use std::collections::HashMap;
 use super::input::{Bits, Bytes};
 
 /// From a length and a codeword to its bytes.
-struct Code(HashMap<(u64, u64), Vec<u8>>);
+pub struct Code(HashMap<(u64, u64), Vec<u8>>);
 
 impl Code {
     /// The entries come in rising order, each with its length.
-    fn new(mut entries: Vec<(Vec<u8>, u64)>) -> Self {
+    pub fn new(mut entries: Vec<(Vec<u8>, u64)>) -> Self {
         if entries.len() == 1 {
             entries[0].1 = 0;
         }
@@ -21,7 +21,7 @@ impl Code {
         Self(code)
     }
 
-    fn read(&self, mut next_bit: impl FnMut() -> u64) -> &[u8] {
+    pub fn read(&self, mut next_bit: impl FnMut() -> u64) -> &[u8] {
         let mut key = (0, 0);
         while !self.0.contains_key(&key) {
             key = (key.0 + 1, key.1 << 1 | next_bit());

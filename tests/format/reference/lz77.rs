@@ -1,9 +1,8 @@
-use super::input::{Bits, Bytes};
-use super::{arm64, huffman};
+use super::arm64;
+use super::huffman::{self, Code};
+use super::input::{Bits, Bytes, unfold};
 
-pub fn decode(mut coded: Bytes, length: usize) -> Vec<u8> {
-    let for_arm64 = arm64::stretches(&mut coded);
-    let stretches: Vec<[usize; 2]> = (0..coded.varint()).map(|_| [coded.varint(), coded.varint()]).collect();
+fn sections(mut coded: Bytes, length: usize) -> Vec<u8> {
     let (mut bytes, mut recent) = (Vec::new(), vec![1, 4, 8]);
     while bytes.len() < length {
         let [mut literals, tokens, distances, mut literal_excesses, mut length_excesses] =
@@ -27,6 +26,53 @@ pub fn decode(mut coded: Bytes, length: usize) -> Vec<u8> {
         }
         bytes.extend(literals);
     }
+    bytes
+}
+
+fn short(coded: Bytes, length: usize) -> Vec<u8> {
+    let (mut bits, mut sequences, mut recent) = (Bits::new(coded.0), Vec::new(), vec![1, 4, 8]);
+    let count = bits.gamma() - 1;
+    let codes: Vec<Code> = (0..if count > 0 { 3 } else { 0 }).map(|_| class_code(&mut bits)).collect();
+    for _ in 0..count {
+        let class = |code: &Code, bits: &mut Bits| usize::from(code.read(|| bits.bit())[0]);
+        let number = |class: usize, step: usize, bits: &mut Bits| {
+            let plain = (class / step).saturating_sub(1);
+            ((class - plain * step) << plain) + bits.field(plain as u64) as usize
+        };
+        let run = number(class(&codes[0], &mut bits), 2, &mut bits);
+        let matched = 2 + number(class(&codes[1], &mut bits), 4, &mut bits);
+        let symbol = class(&codes[2], &mut bits);
+        let old = recent.remove(symbol.min(2));
+        recent.insert(0, if symbol < 3 { old } else { 1 + number(symbol - 3, 1, &mut bits) });
+        sequences.push([run, matched, recent[0]]);
+    }
+    let (count, rest) = (length - sequences.iter().map(|each| each[1]).sum::<usize>(), bits.rest());
+    let mut literals =
+        if rest.len() == count { rest.to_vec() } else { huffman::stream(rest, count) }.into_iter();
+    let mut bytes = Vec::new();
+    for [run, matched, distance] in sequences {
+        bytes.extend(literals.by_ref().take(run));
+        (0..matched).for_each(|_| bytes.push(bytes[bytes.len() - distance]));
+    }
+    bytes.extend(literals);
+    bytes
+}
+
+fn class_code(bits: &mut Bits) -> Code {
+    let (last, mut length, mut entries) = (bits.field(6) as u8, 3, Vec::new());
+    for class in 0..=last {
+        if bits.bit() == 1 {
+            length += unfold(bits.unary());
+            entries.push((vec![class], length as u64));
+        }
+    }
+    Code::new(if entries.is_empty() { vec![(vec![last], 0)] } else { entries })
+}
+
+pub fn decode(edition: u8, mut coded: Bytes, length: usize) -> Vec<u8> {
+    let for_arm64 = arm64::stretches(&mut coded);
+    let stretches: Vec<[usize; 2]> = (0..coded.varint()).map(|_| [coded.varint(), coded.varint()]).collect();
+    let mut bytes = if edition < 2 { sections(coded, length) } else { short(coded, length) };
     arm64::undo(&mut bytes, for_arm64);
     let mut end = 0;
     for [gap, size] in stretches {

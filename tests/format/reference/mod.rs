@@ -91,7 +91,7 @@ fn block([method, model]: [u8; 2], mut coded: Bytes, length: usize) -> Vec<u8> {
         return media::decode(model, coded, length);
     }
     if model % 64 == 6 {
-        return lz77::decode(coded, length);
+        return lz77::decode(model / 64, coded, length);
     }
     let (model, edition, layout) = (model % 64, model / 64, coded.byte());
     let (is_signed, is_big, size) = (layout & 1 != 0, layout & 2 != 0, usize::from(layout >> 2 & 3) + 1);

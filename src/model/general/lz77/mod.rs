@@ -14,6 +14,7 @@ pub mod modelled;
 mod optimal;
 mod reader;
 mod sequence;
+pub mod short;
 mod table;
 #[cfg(test)]
 mod tests;
