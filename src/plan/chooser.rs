@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::candidate::{Bid, Candidate, Standing};
-use super::candidates;
 use super::region::Region;
 use super::settings::Settings;
-use super::thresholds::{MAX_FORGOTTEN, MAX_MARGIN, MAX_SHORT_LZ77, MIN_PIECE};
+use super::thresholds::{MAX_FORGOTTEN, MAX_MARGIN, MAX_SHORT_LZ77, MAX_TINY, MIN_PIECE};
+use super::{candidates, levels};
 use crate::bits::bytes::varint_length;
 use crate::coding::{Coding, Encoding};
 use crate::detect::Piece;
@@ -50,7 +50,13 @@ impl Block {
 impl Settings {
     /// Codes a chunk that is not empty as one block or more.
     pub fn encode_chunk(&self, chunk: &[u8], pieces: &[Piece], coded: &mut Vec<u8>) -> Vec<Block> {
-        let mut chooser = Chooser { settings: self, chunk, coded, blocks: Vec::new() };
+        let is_tiny = chunk.len() <= MAX_TINY
+            && self.level() <= levels::DEFAULT
+            && self.is_automatic()
+            && !self.states_layout()
+            && pieces.iter().all(|piece| piece.layout.is_none());
+        let candidates = if is_tiny { candidates::FOR_TINY } else { candidates::ALL };
+        let mut chooser = Chooser { settings: self, candidates, chunk, coded, blocks: Vec::new() };
         let whole = [Piece { span: 0..chunk.len(), layout: None }];
         let pieces = if self.states_layout() && self.detects_content() { &whole } else { pieces };
         for piece in pieces.iter().filter(|piece| piece.span.len() >= MIN_PIECE.min(chunk.len() / 2)) {
@@ -65,16 +71,20 @@ impl Settings {
 
 struct Chooser<'a> {
     settings: &'a Settings,
+    candidates: &'static [&'static dyn Candidate],
     chunk: &'a [u8],
     coded: &'a mut Vec<u8>,
     blocks: Vec<Block>,
 }
 
-fn best_bid(ask: impl Fn(&dyn Candidate) -> Option<Bid>) -> Option<Bid> {
-    candidates::ALL.iter().filter_map(|&candidate| ask(candidate)).min_by(|a, b| a.cost.total_cmp(&b.cost))
-}
-
 impl Chooser<'_> {
+    fn best_bid(&self, ask: impl Fn(&dyn Candidate) -> Option<Bid>) -> Option<Bid> {
+        self.candidates
+            .iter()
+            .filter_map(|&candidate| ask(candidate))
+            .min_by(|a, b| a.cost.total_cmp(&b.cost))
+    }
+
     /// How much of the chunk is in blocks.
     fn done(&self) -> usize {
         self.blocks.last().map_or(0, |block| block.original.end)
@@ -88,7 +98,7 @@ impl Chooser<'_> {
             return;
         }
         let region = Region::new(&self.chunk[start..end], piece.layout, self.settings);
-        let Some(bid) = best_bid(|candidate| candidate.bid_for_piece(&region, before)) else { return };
+        let Some(bid) = self.best_bid(|candidate| candidate.bid_for_piece(&region, before)) else { return };
         let [lead, trail] = [before, after].map(|gap| if gap < MAX_MARGIN { gap } else { 0 });
         self.add_rest(start - lead);
         let block = Region::new(&self.chunk[start - lead..end + trail], None, self.settings);
@@ -99,7 +109,7 @@ impl Chooser<'_> {
     fn add_rest(&mut self, end: usize) {
         if end > self.done() {
             let rest = Region::new(&self.chunk[self.done()..end], None, self.settings);
-            let bid = best_bid(|candidate| candidate.bid_for_rest(&rest));
+            let bid = self.best_bid(|candidate| candidate.bid_for_rest(&rest));
             self.add(&rest, bid.expect("the general candidate takes anything"));
         }
     }
@@ -110,7 +120,7 @@ impl Chooser<'_> {
             (self.done()..self.done() + region.bytes.len(), self.coded.len()..self.coded.len());
         let mut block = Block { coding: Coding::Stored, original, coded };
         block.try_instead(&bid.encoding, region.bytes, self.coded);
-        for candidate in candidates::ALL.iter().filter(|_| self.settings.is_automatic()) {
+        for candidate in self.candidates.iter().filter(|_| self.settings.is_automatic()) {
             for rival in candidate.challenge(region, &Standing { bid, size: block.size() }) {
                 block.try_instead(&rival, region.bytes, self.coded);
             }

@@ -8,6 +8,8 @@ pub const MAX_FORGOTTEN: usize = 64;
 pub const MAX_MARGIN: usize = 160;
 /// A shorter block is quickly coded in more than one way.
 pub const SMALL_BLOCK: usize = 16 << 10;
+/// Up to the default level, a chunk no longer than this is shown to few candidates.
+pub const MAX_TINY: usize = 4 << 10;
 /// From this length on, the short edition of lz77 saves too little to be worth its slower decoding.
 pub const MAX_SHORT_LZ77: usize = 16 << 10;
 

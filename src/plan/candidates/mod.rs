@@ -6,6 +6,7 @@ mod independent;
 mod matches;
 mod noise;
 mod samples;
+mod tiny_series;
 
 use super::candidate::Candidate;
 
@@ -18,3 +19,7 @@ pub const ALL: &[&dyn Candidate] = &[
     &matches::Matches,
     &independent::Independent,
 ];
+
+/// For a tiny file without a header at the quick levels, where asking all would take several times as long as coding.
+pub const FOR_TINY: &[&dyn Candidate] =
+    &[&tiny_series::TinySeries, &general::General, &independent::Independent];
