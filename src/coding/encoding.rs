@@ -10,7 +10,7 @@ use crate::model::numeric::{delta, linear, plain, rank, series};
 use crate::model::{image, lanes};
 use crate::shape::sample::Rows;
 use crate::split::streams::Effort;
-use crate::split::{calls, columns};
+use crate::split::{arrays, calls, columns};
 
 /// How one block is to be coded, with nothing left open.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,6 +31,8 @@ pub enum Encoding {
     Linear(linear::Parameters),
     Image(image::Parameters),
     Columns(Effort),
+    Records(arrays::Parameters),
+    Floats(arrays::Parameters),
 }
 
 impl Encoding {
@@ -49,6 +51,8 @@ impl Encoding {
             Self::Linear(_) => Model::Linear,
             Self::Image(_) => Model::Image,
             Self::Columns(_) => Model::Columns,
+            Self::Records(_) => Model::Records,
+            Self::Floats(_) => Model::Floats,
         }
     }
 
@@ -59,6 +63,7 @@ impl Encoding {
             Self::Image(given) => given.method,
             Self::Columns(effort) => effort.family().method(),
             Self::ModelledLz77(_) => Method::Arithmetic,
+            Self::Records(given) | Self::Floats(given) => given.effort.family().method(),
             _ => self.model().default_method(),
         }
     }
@@ -89,7 +94,9 @@ impl Encoding {
     /// For the same content with these many more bytes of something else around it.
     pub fn within(mut self, more: Margins) -> Self {
         if let Self::Linear(linear::Parameters { margins, .. })
-        | Self::Image(image::Parameters { margins, .. }) = &mut self
+        | Self::Image(image::Parameters { margins, .. })
+        | Self::Floats(arrays::Parameters { expected: arrays::Expected::Stated(_, margins), .. }) =
+            &mut self
         {
             *margins = Margins { lead: margins.lead + more.lead, trail: margins.trail + more.trail };
         }
@@ -114,6 +121,7 @@ impl Encoding {
             Self::Linear(given) => linear::encode(bytes, &given, out),
             Self::Image(given) => image::encode(bytes, &given, out),
             Self::Columns(effort) => columns::encode(bytes, effort, out),
+            Self::Records(given) | Self::Floats(given) => arrays::encode(bytes, &given, out),
         }
     }
 
@@ -124,6 +132,7 @@ impl Encoding {
             Self::ModelledLz77(_) => lz77::modelled::memory(length),
             Self::Mix(breadth) => mix::memory(length, breadth),
             Self::Columns(effort) => columns::memory(length, effort),
+            Self::Records(given) | Self::Floats(given) => arrays::memory(length, given.effort),
             _ => self.coding().memory(length),
         }
     }

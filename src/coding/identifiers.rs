@@ -8,7 +8,7 @@ use crate::error::{Corrupt, Decoded, Error, Result, require};
 use crate::shape::contents::Contents;
 use crate::shape::sample::Layout;
 use crate::split::streams::Family;
-use crate::split::{calls, columns};
+use crate::split::{arrays, calls, columns};
 
 /// No block takes more memory than this to decode, its buffers included.
 pub const MAX_DECODING_MEMORY: usize = 900 << 20;
@@ -122,7 +122,7 @@ impl Coding {
 
     /// Whether [`contents`](Self::contents) has anything to tell.
     pub fn is_split(self) -> bool {
-        matches!(self, Self::Coded(_, Model::Columns, _))
+        matches!(self, Self::Coded(_, Model::Columns | Model::Records | Model::Floats, _))
     }
 
     /// What a split found in a block of `length` bytes. This takes as long as decoding.
@@ -130,6 +130,9 @@ impl Coding {
         match self {
             Self::Coded(method, Model::Columns, _) => {
                 columns::summarise(Family::of(method), coded, length).ok()
+            }
+            Self::Coded(method, Model::Records | Model::Floats, _) => {
+                arrays::summarise(Family::of(method), coded, length).ok()
             }
             _ => None,
         }

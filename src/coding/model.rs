@@ -9,7 +9,7 @@ use crate::model::general::{adaptive, bwt, ppm};
 use crate::model::numeric::{delta, linear, plain, rank};
 use crate::model::{image, lanes};
 use crate::split::streams::{Effort, Family};
-use crate::split::{calls, columns};
+use crate::split::{arrays, calls, columns};
 
 /// What to expect next in the data.
 ///
@@ -48,6 +48,10 @@ pub enum Model {
     Image = 11,
     /// Text records, cut into columns of numbers, times and words.
     Columns = 12,
+    /// Binary records and database pages, cut into their fields.
+    Records = 13,
+    /// Arrays of floats or 64-bit integers, such as measurements and a network's weights.
+    Floats = 14,
 }
 
 pub(super) struct ModelRow {
@@ -207,6 +211,26 @@ const MODELS: &[ModelRow] = &[
         memory: |method, length| columns::memory(length, Effort::greatest_to_read(Family::of(method))),
         latest: |_| Edition::MIN,
         decode: |method, _, coded, bytes| columns::decode(Family::of(method), coded, bytes),
+    },
+    ModelRow {
+        model: Model::Records,
+        name: "records",
+        summary: "binary records and database pages, cut into fields",
+        methods: &[Method::Huffman, Method::Arithmetic],
+        takes_samples: false,
+        memory: |method, length| arrays::memory(length, Effort::greatest_to_read(Family::of(method))),
+        latest: |_| Edition::MIN,
+        decode: |method, _, coded, bytes| arrays::decode(Family::of(method), coded, bytes),
+    },
+    ModelRow {
+        model: Model::Floats,
+        name: "floats",
+        summary: "arrays of floats, and model weights",
+        methods: &[Method::Huffman, Method::Arithmetic],
+        takes_samples: false,
+        memory: |method, length| arrays::memory(length, Effort::greatest_to_read(Family::of(method))),
+        latest: |_| Edition::MIN,
+        decode: |method, _, coded, bytes| arrays::decode(Family::of(method), coded, bytes),
     },
 ];
 

@@ -124,7 +124,9 @@ impl File {
         }
         let mut done = self.start.min(end);
         while let Some((span, layout)) = self.samples.front().filter(|(span, _)| span.start < end).cloned() {
-            let skipped = chunk.start.saturating_sub(span.start).next_multiple_of(layout.row_bytes() as u64);
+            // The floats model needs no whole rows.
+            let unit = if layout.sample.is_narrow() { layout.row_bytes() } else { layout.frame_bytes() };
+            let skipped = chunk.start.saturating_sub(span.start).next_multiple_of(unit as u64);
             if done > self.start || chunk.start > self.start {
                 pieces.push(Piece { span: chunk.place(done)..chunk.place(span.start), layout: None });
             }

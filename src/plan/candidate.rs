@@ -19,6 +19,8 @@ pub enum Content {
     Noise,
     /// Text that a split cuts into columns.
     Records,
+    /// Floats, or binary records.
+    Arrays,
     /// With the bits a byte that a general model was expected to take.
     Samples {
         general_cost: f32,

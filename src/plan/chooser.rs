@@ -79,10 +79,14 @@ struct Chooser<'a> {
 
 impl Chooser<'_> {
     fn best_bid(&self, ask: impl Fn(&dyn Candidate) -> Option<Bid>) -> Option<Bid> {
-        self.candidates
-            .iter()
-            .filter_map(|&candidate| ask(candidate))
-            .min_by(|a, b| a.cost.total_cmp(&b.cost))
+        let mut best: Option<Bid> = None;
+        for bid in self.candidates.iter().filter_map(|&candidate| ask(candidate)) {
+            if bid.cost == 0.0 {
+                return Some(bid);
+            }
+            best = best.filter(|best| best.cost <= bid.cost).or(Some(bid));
+        }
+        best
     }
 
     /// How much of the chunk is in blocks.

@@ -42,7 +42,7 @@ pub fn general_model(level: Level) -> Model {
 pub fn method(model: Model, level: Level) -> Method {
     if level >= STRONG
         && model.works_with(Method::Arithmetic)
-        && matches!(model, Model::Linear | Model::Image | Model::Columns)
+        && matches!(model, Model::Linear | Model::Image | Model::Columns | Model::Records | Model::Floats)
     {
         Method::Arithmetic
     } else {
@@ -100,7 +100,7 @@ pub fn block_size(method: Method, model: Model, level: Level) -> usize {
         Model::Bwt => at(level, [1, 1, 2, 2, 4, 4, 8, 16, 16]),
         Model::Ppm => at(level, [4, 4, 4, 16, 16, 16, 16, 16, 16]),
         Model::Mix => at(level, [16, 16, 16, 16, 16, 16, 16, 16, 32]),
-        Model::Linear | Model::Image => 4,
+        Model::Linear | Model::Image | Model::Records | Model::Floats => 4,
         Model::Columns if method == Method::Arithmetic => 16,
         Model::Columns => 4,
     }

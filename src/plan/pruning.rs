@@ -9,6 +9,7 @@ use super::settings::Settings;
 use crate::coding::Encoding;
 use crate::detect::Piece;
 use crate::repeats::{FarCopy, MIN_COPY};
+use crate::split::arrays::{Expected, Parameters};
 use crate::split::calls;
 
 /// So many bytes of each copy are taken to gain nothing, and more if the model could have found its source.
@@ -117,6 +118,7 @@ fn grain_of(piece: &Region) -> Option<Grain> {
     Some(match bids.find(|bid| bid.content != Content::Noise)?.encoding {
         Encoding::Linear(given) => Grain::Units(given.layout.row_bytes()),
         Encoding::Image(given) => Grain::Units(given.layout.row_bytes()),
+        Encoding::Records(Parameters { expected: Expected::Records(size), .. }) => Grain::Units(size),
         _ if piece.glance().is_text() => Grain::Lines,
         _ => Grain::Units(ANY_FRAMES),
     })

@@ -15,6 +15,7 @@ use crate::model::image;
 use crate::model::media::Margins;
 use crate::model::numeric::{linear, series};
 use crate::shape::sample::{Channels, Layout, SampleType, Width};
+use crate::split::arrays::{self, Expected};
 
 /// An option that only some models heed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,8 +32,8 @@ enum Knob {
 impl Knob {
     fn is_heeded_by(self, model: Model) -> bool {
         match self {
-            Self::Samples => model.takes_samples(),
-            Self::Width => model == Model::Image,
+            Self::Samples => model.takes_samples() || model == Model::Floats,
+            Self::Width => matches!(model, Model::Image | Model::Floats),
             Self::Level => levels::matter_to(model),
             Self::Order => model == Model::Ppm,
             Self::MethodOptions => matches!(model, Model::Plain | Model::Delta | Model::Rank),
@@ -122,6 +123,7 @@ impl Settings {
         let method = self.method.unwrap_or(levels::method(model, level));
         let options = MethodOptions { group, algorithm, max_width, divisor, code_bits, rice };
         let series = series::Parameters { layout, method, options };
+        let arrays = |expected| arrays::Parameters { effort: levels::effort(level, method), expected };
         match model {
             Model::Plain => Encoding::Plain(series),
             Model::Delta => Encoding::Delta(series),
@@ -133,6 +135,9 @@ impl Settings {
             Model::Lz77 => Encoding::Lz77(levels::search(level)),
             Model::Bwt => Encoding::Bwt,
             Model::Columns => Encoding::Columns(levels::effort(level, method)),
+            Model::Records => Encoding::Records(arrays(Expected::Records(1))),
+            Model::Floats if layout == Layout::BYTES => Encoding::Floats(arrays(Expected::Floats)),
+            Model::Floats => Encoding::Floats(arrays(Expected::Stated(layout, margins))),
             Model::Ppm => Encoding::Ppm(self.order.unwrap_or(levels::ppm_order(level))),
             Model::Mix => Encoding::Mix(levels::breadth(level)),
             Model::Linear => Encoding::Linear(linear::Parameters {
@@ -203,6 +208,12 @@ impl Settings {
                 let heeding = names(Model::all().filter(|&model| knob.is_heeded_by(model)));
                 return refuse(format!("{option} applies only with --model {heeding}"));
             }
+        }
+        if !self.layout().sample.is_narrow() && !self.is_automatic() && model != Model::Floats {
+            return refuse(format!("--sample {} applies only with --model floats", self.layout().sample));
+        }
+        if model == Model::Floats && self.states_layout() && self.sample.is_none() {
+            return refuse("--model floats needs --sample to go with --channels or --width".into());
         }
         let stored_bits = self.layout().sample.bits();
         if model == Model::Image && stored_bits > image::MAX_SAMPLE_BITS {

@@ -66,3 +66,23 @@ pub const MAX_RECORDS_TRIAL: usize = 64 << 10;
 pub const RECORDS_WORTH_A_TRIAL: f32 = 1.0;
 /// A general model is tried in full unless the columns took less than this share of what was expected of it.
 pub const RECORDS_BEYOND_DOUBT: f32 = 0.5;
+
+/// A shorter file is not searched for floats or binary records.
+pub const MIN_ARRAY: usize = 4 << 10;
+/// Text with no line break in so many bytes may be records of a fixed size.
+pub const LONGEST_LINE: usize = 4 << 10;
+/// With floats at the first share of the places that are looked at, nothing else is considered; at the second, only
+/// records are; at the third, floats get a trial.
+pub const ALL_FLOATS: f32 = 0.85;
+pub const MOSTLY_FLOATS: f32 = 0.6;
+pub const PARTLY_FLOATS: f32 = 0.15;
+/// Longer records are not taken for the frames of samples.
+pub const MAX_FRAME: usize = 64;
+/// Fields do better than their differences promise, by about this share.
+pub const RECORDS_FAVOUR: f32 = 0.95;
+/// A general model is tried in full unless floats, or binary records, took less than this share of what was
+/// expected of lz77.
+pub const FLOATS_BEYOND_DOUBT: f32 = 0.97;
+pub const FLOATS_BEYOND_STRONG_DOUBT: f32 = 0.88;
+pub const FIELDS_BEYOND_DOUBT: f32 = 0.7;
+pub const FIELDS_BEYOND_STRONG_DOUBT: f32 = 0.25;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::float::FloatFormat;
 use crate::bits::bytes::{ByteReader, write_varint};
 use crate::bits::integer::sign_extend;
 use crate::bits::low_bits;
@@ -28,21 +29,40 @@ pub enum ByteOrder {
     Big,
 }
 
-/// An integer type of 8, 16, 24 or 32 bits, named as after `--sample`.
+/// What the bits of a sample mean.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Unsigned,
+    Signed,
+    /// IEEE 754.
+    Float,
+    /// The top half of a 32-bit float.
+    Brain,
+}
+
+/// An integer type of 8, 16, 24, 32 or 64 bits, or a float of 16, 32 or 64, named as after `--sample`.
 ///
 /// ```
 /// let sample: bitwring::SampleType = "i24le".parse()?;
 /// assert_eq!(sample.to_string(), "i24le");
+/// assert!("bf16le".parse::<bitwring::SampleType>().is_ok());
 /// assert!("f32".parse::<bitwring::SampleType>().is_err());
 /// # Ok::<(), bitwring::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct SampleType {
     bytes: u8,
-    sign: Sign,
+    kind: Kind,
     /// Always little for one byte.
     order: ByteOrder,
 }
+
+/// From this identifier on, each of the wide types has two: little-endian, then big-endian.
+const FIRST_WIDE_ID: u8 = 16;
+const WIDE_TYPES: [(Kind, u8); 6] = {
+    use Kind::*;
+    [(Unsigned, 8), (Signed, 8), (Float, 2), (Brain, 2), (Float, 4), (Float, 8)]
+};
 
 /// Calls a function whose constant parameters are a sample's bytes and whether it is big-endian.
 macro_rules! for_storage {
@@ -63,17 +83,53 @@ macro_rules! for_storage {
 }
 
 impl SampleType {
-    pub(crate) const U8: Self = Self { bytes: 1, sign: Sign::Unsigned, order: ByteOrder::Little };
+    pub(crate) const U8: Self = Self { bytes: 1, kind: Kind::Unsigned, order: ByteOrder::Little };
 
+    /// An integer of one to four bytes.
     pub(crate) fn new(bytes: usize, sign: Sign, order: ByteOrder) -> Option<Self> {
-        let order = if bytes == 1 { ByteOrder::Little } else { order };
-        (1..=4).contains(&bytes).then_some(Self { bytes: bytes as u8, sign, order })
+        Self::integer(bytes, sign, order).filter(|sample| sample.is_narrow())
     }
 
-    /// Every type.
+    /// An integer of one to four bytes, or of eight.
+    pub(crate) fn integer(bytes: usize, sign: Sign, order: ByteOrder) -> Option<Self> {
+        let order = if bytes == 1 { ByteOrder::Little } else { order };
+        let kind = if sign == Sign::Signed { Kind::Signed } else { Kind::Unsigned };
+        matches!(bytes, 1..=4 | 8).then_some(Self { bytes: bytes as u8, kind, order })
+    }
+
+    pub(crate) fn float(bytes: usize, order: ByteOrder) -> Option<Self> {
+        matches!(bytes, 2 | 4 | 8).then_some(Self { bytes: bytes as u8, kind: Kind::Float, order })
+    }
+
+    pub(crate) fn brain_float(order: ByteOrder) -> Self {
+        Self { bytes: 2, kind: Kind::Brain, order }
+    }
+
+    /// Every integer type of at most 32 bits.
     #[doc(hidden)]
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        (0..16).filter_map(Self::from_id)
+        (0..FIRST_WIDE_ID).filter_map(Self::from_id)
+    }
+
+    /// Floats and 64-bit integers.
+    #[doc(hidden)]
+    pub fn all_wide() -> impl Iterator<Item = Self> + Clone {
+        (FIRST_WIDE_ID..).map_while(Self::from_id)
+    }
+
+    /// Whether it is an integer of at most 32 bits. Only the floats and records models take the others.
+    pub(crate) fn is_narrow(self) -> bool {
+        self.bytes <= 4 && self.float_format().is_none()
+    }
+
+    pub(crate) fn float_format(self) -> Option<FloatFormat> {
+        match (self.kind, self.bytes) {
+            (Kind::Unsigned | Kind::Signed, _) => None,
+            (Kind::Brain, _) => Some(FloatFormat::BRAIN),
+            (Kind::Float, 2) => Some(FloatFormat::HALF),
+            (Kind::Float, 4) => Some(FloatFormat::SINGLE),
+            (Kind::Float, _) => Some(FloatFormat::DOUBLE),
+        }
     }
 
     /// The unsigned little-endian type of one, two or four bytes that holds `bits`.
@@ -81,14 +137,21 @@ impl SampleType {
         Self { bytes: bits.div_ceil(8).next_power_of_two() as u8, ..Self::U8 }
     }
 
-    fn id(self) -> u8 {
-        (self.bytes - 1) << 2 | (self.order as u8) << 1 | self.sign as u8
+    pub(crate) fn id(self) -> u8 {
+        match WIDE_TYPES.iter().position(|&wide| wide == (self.kind, self.bytes)) {
+            Some(index) => FIRST_WIDE_ID + 2 * index as u8 + self.order as u8,
+            None => (self.bytes - 1) << 2 | (self.order as u8) << 1 | self.kind as u8,
+        }
     }
 
-    fn from_id(id: u8) -> Option<Self> {
+    pub(crate) fn from_id(id: u8) -> Option<Self> {
+        let order = |bit: u8| [ByteOrder::Little, ByteOrder::Big][usize::from(bit & 1)];
+        if let Some(wide) = id.checked_sub(FIRST_WIDE_ID) {
+            let &(kind, bytes) = WIDE_TYPES.get(usize::from(wide / 2))?;
+            return Some(Self { bytes, kind, order: order(wide) });
+        }
         let sign = [Sign::Unsigned, Sign::Signed][usize::from(id & 1)];
-        let order = [ByteOrder::Little, ByteOrder::Big][usize::from(id >> 1 & 1)];
-        Self::new(usize::from(id >> 2) + 1, sign, order).filter(|sample| sample.id() == id)
+        Self::new(usize::from(id >> 2) + 1, sign, order(id >> 1)).filter(|sample| sample.id() == id)
     }
 
     pub(crate) fn bytes(self) -> usize {
@@ -104,7 +167,7 @@ impl SampleType {
     }
 
     pub(crate) fn is_signed(self) -> bool {
-        self.sign == Sign::Signed
+        self.kind == Kind::Signed
     }
 
     /// The CCSDS preprocessor for this type.
@@ -163,7 +226,7 @@ impl fmt::Display for SampleType {
             (_, ByteOrder::Little) => "le",
             (_, ByteOrder::Big) => "be",
         };
-        write!(f, "{}{}{order}", if self.is_signed() { 'i' } else { 'u' }, self.bits())
+        write!(f, "{}{}{order}", ["u", "i", "f", "bf"][self.kind as usize], self.bits())
     }
 }
 
@@ -171,9 +234,11 @@ impl FromStr for SampleType {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        Self::all().find(|sample| sample.to_string().eq_ignore_ascii_case(name)).ok_or_else(|| {
-            Error::invalid_options("expected u8, i8, or u or i with 16, 24 or 32 and le or be, such as i16le")
-        })
+        const EXPECTED: &str = "expected u8, i8, or one of these with le or be: u or i with 16, 24, 32 or 64, \
+            f16, bf16, f32, f64; such as i16le";
+        let mut types = Self::all().chain(Self::all_wide());
+        let found = types.find(|sample| sample.to_string().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| Error::invalid_options(EXPECTED))
     }
 }
 
@@ -222,6 +287,7 @@ impl Layout {
         self.frame_bytes() * self.width.map_or(1, Width::count) + self.rows.padding()
     }
 
+    /// For narrow samples only.
     pub fn write(&self, out: &mut Vec<u8>) {
         let numbers = [
             (HAS_CHANNELS, Some(self.channels.count()).filter(|&channels| channels > 1)),

@@ -1,7 +1,7 @@
 //! What WAV and AIFF share: named chunks, and interleaved samples.
 
 use super::header::field;
-use crate::shape::sample::{ByteOrder, Channels, Layout, SampleType, Sign};
+use crate::shape::sample::{ByteOrder, Channels, Layout, SampleType};
 
 /// Each chunk's name, where its contents start, and their stated size.
 pub fn chunks(file: &[u8], order: ByteOrder) -> impl Iterator<Item = (&[u8], usize, usize)> {
@@ -22,10 +22,6 @@ pub fn believable(size: usize) -> Option<u64> {
     (1..0x7FFF_0000).contains(&size).then_some(size as u64)
 }
 
-pub fn layout(channels: usize, bytes: usize, sign: Sign, order: ByteOrder) -> Option<Layout> {
-    Some(Layout {
-        sample: SampleType::new(bytes, sign, order)?,
-        channels: Channels::new(channels).ok()?,
-        ..Layout::BYTES
-    })
+pub fn layout(channels: usize, sample: SampleType) -> Option<Layout> {
+    Some(Layout { sample, channels: Channels::new(channels).ok()?, ..Layout::BYTES })
 }

@@ -10,6 +10,7 @@ mod header;
 mod nifti;
 mod npy;
 mod pnm;
+mod safetensors;
 mod scan;
 pub mod tar;
 mod tiff;
@@ -19,6 +20,9 @@ pub use header::Described;
 
 /// The stretches of samples in a file, in order. `file` is as much of its start as there is.
 pub fn describe(file: &[u8]) -> Vec<Described> {
+    if let Some(tensors) = safetensors::describe(file) {
+        return tensors;
+    }
     let single = [
         dicom::describe,
         nifti::describe,

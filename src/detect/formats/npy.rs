@@ -10,16 +10,17 @@ pub fn describe(file: &[u8]) -> Option<Described> {
     let start = field(file, 8, size_bytes, ByteOrder::Little)?.checked_add(8 + size_bytes)?;
     let header = str::from_utf8(file.get(8 + size_bytes..start)?).ok()?;
     let value = |key: &str| Some(header.split_once(key)?.1.trim_start_matches(['\'', '"', ':', ' ', '(']));
-    let &[order, kind @ (b'i' | b'u'), bytes @ b'1'..=b'4', b'\'' | b'"', ..] = value("descr")?.as_bytes()
-    else {
+    let &[order, kind, bytes @ b'1'..=b'8', b'\'' | b'"', ..] = value("descr")?.as_bytes() else {
         return None;
     };
-    let sign = if kind == b'i' { Sign::Signed } else { Sign::Unsigned };
-    let sample = SampleType::new(
-        usize::from(bytes - b'0'),
-        sign,
-        if order == b'>' { ByteOrder::Big } else { ByteOrder::Little },
-    )?;
+    let (bytes, order) =
+        (usize::from(bytes - b'0'), if order == b'>' { ByteOrder::Big } else { ByteOrder::Little });
+    let sample = match kind {
+        b'i' => SampleType::integer(bytes, Sign::Signed, order),
+        b'u' => SampleType::integer(bytes, Sign::Unsigned, order),
+        b'f' => SampleType::float(bytes, order),
+        _ => None,
+    }?;
     let axes = value("shape")?
         .split_once(')')?
         .0

@@ -53,7 +53,7 @@ impl Candidate for General {
                     );
                 }
             }
-            Content::General | Content::Noise => {}
+            Content::General | Content::Noise | Content::Arrays => {}
         }
         rivals
     }

@@ -1,5 +1,6 @@
 //! The ways to code that the chooser knows of. Free to change.
 
+mod arrays;
 mod columns;
 mod general;
 mod independent;
@@ -12,6 +13,7 @@ use super::candidate::Candidate;
 
 /// Of equal bids or sizes, the first wins.
 pub const ALL: &[&dyn Candidate] = &[
+    &arrays::Arrays,
     &samples::Samples,
     &columns::Columns,
     &noise::Noise,

@@ -28,6 +28,9 @@ pub struct Samples;
 impl Candidate for Samples {
     fn bid_for_piece(&self, piece: &Region, _: usize) -> Option<Bid> {
         let settings = piece.settings;
+        if !piece.described.unwrap_or(settings.layout()).sample.is_narrow() {
+            return None;
+        }
         let certain = |layout, general_cost| Bid {
             encoding: encoding_for(piece, model_for(layout, settings), layout),
             cost: 0.0,

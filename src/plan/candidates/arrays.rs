@@ -1,0 +1,98 @@
+//! Floats, binary records and database pages.
+
+use crate::coding::{Encoding, Model};
+use crate::plan::candidate::{Bid, Candidate, Content, Standing};
+use crate::plan::levels::{self, STRONG};
+use crate::plan::region::Region;
+use crate::plan::thresholds::*;
+use crate::shape::sample::Layout;
+use crate::split::arrays::{self, Expected};
+use crate::split::streams::Effort;
+
+pub struct Arrays;
+
+impl Candidate for Arrays {
+    fn bid_for_piece(&self, piece: &Region, _: usize) -> Option<Bid> {
+        let (settings, bytes) = (piece.settings, piece.bytes);
+        let floats = |layout, cost| Bid {
+            encoding: settings.encoding(Model::Floats, layout),
+            cost,
+            content: Content::Arrays,
+        };
+        let records = |size, cost| {
+            let effort = levels::effort(settings.level(), levels::method(Model::Records, settings.level()));
+            Bid {
+                encoding: Encoding::Records(arrays::Parameters { effort, expected: Expected::Records(size) }),
+                ..floats(Layout::BYTES, cost)
+            }
+        };
+        if !settings.is_automatic() {
+            return None;
+        }
+        if let Some(layout) = piece.described.or(settings.states_layout().then(|| settings.layout())) {
+            return (!layout.sample.is_narrow()).then(|| floats(layout, 0.0));
+        }
+        // The fastest levels go by headers alone, and lines of text are for other splits.
+        let has_lines = || {
+            memchr::memchr(b'\n', &bytes[bytes.len() / 2..][..LONGEST_LINE.min(bytes.len() / 2)]).is_some()
+        };
+        if settings.level() < levels::DEFAULT
+            || bytes.len() < MIN_ARRAY
+            || (piece.glance().is_text() && has_lines())
+        {
+            return None;
+        }
+        let share = arrays::share_of_floats(bytes);
+        if share >= ALL_FLOATS {
+            return Some(floats(Layout::BYTES, 0.0));
+        }
+        if let Some((_, size)) = arrays::page_size(bytes) {
+            return Some(records(size, 0.0));
+        }
+        // Floats that are interrupted now and then come back like records, but have a better way to be found.
+        let is_of_floats = |stride: usize| share >= MOSTLY_FLOATS && stride.is_multiple_of(4);
+        if let Some((stride, centre)) =
+            arrays::usual_stride(bytes).filter(|&(stride, _)| !is_of_floats(stride))
+        {
+            return Some(records(stride, cost_of_records(&bytes[centre..], stride)));
+        }
+        if share >= MOSTLY_FLOATS {
+            return Some(floats(Layout::BYTES, 0.0));
+        }
+        (share >= PARTLY_FLOATS).then(|| floats(Layout::BYTES, SAMPLES_WIN * piece.general_cost()))
+    }
+
+    fn challenge(&self, block: &Region, standing: &Standing) -> Vec<Encoding> {
+        let (settings, length) = (block.settings, block.bytes.len());
+        let share = match (standing.bid.encoding, settings.level() >= STRONG) {
+            (Encoding::Floats(_), false) if standing.bid.cost == 0.0 => FLOATS_BEYOND_DOUBT,
+            (Encoding::Floats(_), true) if standing.bid.cost == 0.0 => FLOATS_BEYOND_STRONG_DOUBT,
+            (Encoding::Floats(_) | Encoding::Records(_), false) => FIELDS_BEYOND_DOUBT,
+            (Encoding::Floats(_) | Encoding::Records(_), true) => FIELDS_BEYOND_STRONG_DOUBT,
+            _ => return Vec::new(),
+        };
+        let is_doubtful = length < SMALL_BLOCK
+            || share * block.general_cost() / 8.0 * (length as f32) < standing.size as f32;
+        if is_doubtful { vec![settings.usual_encoding()] } else { Vec::new() }
+    }
+}
+
+/// Frames of samples are records too, and may do better in their own models. Other records have no rival.
+fn cost_of_records(bytes: &[u8], stride: usize) -> f32 {
+    let sample = &bytes[..bytes.len().min(TRIAL_BYTES)];
+    if stride == size_of::<u64>() {
+        // Wide integers often have a divisor, which only a trial shows.
+        let mut coded = Vec::new();
+        arrays::encode(
+            sample,
+            &arrays::Parameters { effort: Effort::QUICK, expected: Expected::Records(stride) },
+            &mut coded,
+        );
+        return 8.0 * coded.len() as f32 / sample.len() as f32;
+    }
+    let may_be_frames = stride <= MAX_FRAME && sample.len() >= 2 * stride;
+    may_be_frames
+        .then(|| arrays::cost_as_frames(sample, stride))
+        .flatten()
+        .map_or(0.0, |cost| RECORDS_FAVOUR * cost)
+}

@@ -1,0 +1,154 @@
+//! Cuts a record into numbers: the cut under which neighbouring records differ least.
+
+use super::probe::scattered;
+use crate::shape::sample::{ByteOrder, SampleType, Sign};
+use crate::simd::cpu::accelerated;
+use crate::split::arrays::column::Column;
+
+const PAIRS: usize = 64;
+/// What a field is taken to cost for being there. Fewer fields are quicker.
+const FIELD_COST: f32 = 0.3;
+const BIG_ENDIAN_COST: f32 = 0.25;
+/// Floats come again whole, and are multiples of steps, which differences do not show. So bytes that look like
+/// one are taken to cost this share of what they do apart.
+const FLOAT_SHARE: f32 = 0.7;
+/// The low bytes of a float may be this many bits cheaper than the ones above, and no more.
+const MAX_INVERSION: f32 = 2.5;
+
+/// For each byte of a record, the eight from there on in some records, and in the records before those.
+struct Sample(Vec<[[u64; PAIRS]; 2]>);
+
+impl Sample {
+    fn of(records: Column) -> Self {
+        let rows: [usize; PAIRS] = std::array::from_fn(|pair| scattered(pair, PAIRS, records.count - 1));
+        let words = |offset: usize| {
+            let field = records.field(offset, records.width - offset);
+            [rows.map(|row| field.word(row + 1)), rows.map(|row| field.word(row))]
+        };
+        Self((0..records.width).map(words).collect())
+    }
+
+    /// Of differences between integers.
+    fn cost(&self, offset: usize, width: usize, order: ByteOrder) -> f32 {
+        let ([own, before], spare) = (&self.0[offset], 64 - 8 * width as u32);
+        let (changes, bits) = accelerated(
+            #[inline(always)]
+            || {
+                let top = |word: u64| {
+                    if order == ByteOrder::Big { word.swap_bytes() >> spare << spare } else { word << spare }
+                };
+                let (mut changes, mut bits) = (0, 0);
+                for (&own, &before) in own.iter().zip(before) {
+                    let size = (top(own).wrapping_sub(top(before)) as i64).unsigned_abs() >> spare;
+                    let length = 64 - size.leading_zeros();
+                    // In halves: a logarithm is a half less than a length, and a wide spread costs five more.
+                    (changes, bits) = (
+                        changes + u32::from(size > 0),
+                        bits + 2 * length + (2 * length).saturating_sub(2).min(4),
+                    );
+                }
+                (changes, bits)
+            },
+        );
+        let share = changes as f32 / PAIRS as f32;
+        // A parabola stands in for the entropy of whether it changes.
+        (bits as f32 / (2 * PAIRS) as f32 + 4.0 * share * (1.0 - share)).min(8.0 * width as f32)
+    }
+
+    /// Whether these bytes hold zeros, and floats of a usual size.
+    fn looks_like_floats(&self, offset: usize, width: usize, order: ByteOrder) -> bool {
+        let usual = if width == 4 { 0x2C..=0x50 } else { 0x3C..=0x43 };
+        let floats = self.0[offset][0]
+            .iter()
+            .map(|word| if order == ByteOrder::Big { word.swap_bytes() >> (64 - 8 * width) } else { *word });
+        let (mut good, mut bad) = (0, 0);
+        for size in floats.map(|float| float << (65 - 8 * width)).filter(|&size| size != 0) {
+            *if usual.contains(&(size >> 57)) { &mut good } else { &mut bad } += 1;
+        }
+        good >= PAIRS / 8 && bad <= good / 6
+    }
+}
+
+/// The type of each field, and the cost of a record. There must be two records or more.
+pub fn cut(records: Column) -> (Vec<SampleType>, f32) {
+    let sample = Sample::of(records);
+    let bytes: Vec<f32> =
+        (0..records.width).map(|offset| sample.cost(offset, 1, ByteOrder::Little)).collect();
+    let float_cost = |offset: usize, width: usize, order: ByteOrder| {
+        let own = &bytes[offset..offset + width];
+        let from_low = |rank: usize| if order == ByteOrder::Big { own[width - 1 - rank] } else { own[rank] };
+        let is_inverted = if from_low(0) > 1.0 {
+            from_low(width / 2 - 1) < from_low(width / 2) - MAX_INVERSION
+        } else {
+            width == 4
+        };
+        let lower_half = if order == ByteOrder::Big { offset + 4 } else { offset };
+        let is_two = || {
+            width == 8
+                && sample.looks_like_floats(lower_half, 4, order)
+                && from_low(0) + from_low(1) > from_low(3)
+        };
+        (!is_inverted && sample.looks_like_floats(offset, width, order) && !is_two())
+            .then(|| FLOAT_SHARE * own.iter().sum::<f32>())
+    };
+    // Entry `i` is for the bytes from `i` on.
+    let mut best = vec![(0.0, SampleType::U8); records.width + 1];
+    for offset in (0..records.width).rev() {
+        best[offset] = (bytes[offset] + FIELD_COST + best[offset + 1].0, SampleType::U8);
+        for width in [2, 3, 4, 8].into_iter().filter(|width| offset + width <= records.width) {
+            for (order, extra) in
+                [(ByteOrder::Little, FIELD_COST), (ByteOrder::Big, FIELD_COST + BIG_ENDIAN_COST)]
+            {
+                let integer = sample.cost(offset, width, order);
+                let float = (width >= 4).then(|| float_cost(offset, width, order)).flatten();
+                let (cost, own) = match float {
+                    Some(float) => (float.min(integer), SampleType::float(width, order)),
+                    None => (integer, SampleType::integer(width, Sign::Unsigned, order)),
+                };
+                let total = cost + extra + best[offset + width].0;
+                if total <= best[offset].0 {
+                    best[offset] = (total, own.expect("a width that has a type"));
+                }
+            }
+        }
+    }
+    let (mut types, mut offset) = (Vec::new(), 0);
+    while offset < records.width {
+        types.push(with_likelier_sign(best[offset].1, records.field(offset, best[offset].1.bytes())));
+        offset += best[offset].1.bytes();
+    }
+    (types, best[0].0)
+}
+
+/// Whether every field of two or more records may be of one type. Floats of 16 bits cannot be told here.
+pub fn holds_only(records: Column, sample: SampleType) -> bool {
+    let is_telling = sample.float_format().is_some() && sample.bytes() > 2;
+    let (own, mut offsets) = (Sample::of(records), (0..records.width).step_by(sample.bytes()));
+    !is_telling || offsets.all(|offset| own.looks_like_floats(offset, sample.bytes(), sample.byte_order()))
+}
+
+/// The type of two or more records that are each one number of 64 bits.
+pub fn lone_number(records: Column) -> Option<SampleType> {
+    (records.width == 8).then(|| cut(records).0[0]).filter(|sample| sample.bytes() == 8)
+}
+
+/// In bits a byte; none if the fields are too unlike to be the channels of samples.
+pub fn cost_as_frames(records: Column) -> Option<f32> {
+    let (types, cost) = cut(records);
+    let widths = types.iter().fold(0u32, |widths, own| widths | 1 << own.bytes());
+    let floats = types.iter().filter(|own| own.float_format().is_some()).count();
+    (widths.count_ones() <= 3 && 2 * floats < types.len()).then_some(cost / records.width as f32)
+}
+
+/// Signed, if more integers lie at the ends of the range than around its middle.
+fn with_likelier_sign(sample: SampleType, column: Column) -> SampleType {
+    let mut eighths = [0; 8];
+    for row in (0..PAIRS).map(|pick| scattered(pick, PAIRS, column.count)) {
+        eighths[(column.number(row, sample.byte_order()) >> (sample.bits() - 3)) as usize] += 1;
+    }
+    let is_signed =
+        sample.float_format().is_none() && eighths[0].min(eighths[7]) > eighths[3].min(eighths[4]);
+    SampleType::integer(sample.bytes(), Sign::Signed, sample.byte_order())
+        .filter(|_| is_signed)
+        .unwrap_or(sample)
+}
