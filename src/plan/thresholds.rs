@@ -58,14 +58,17 @@ pub const PLAIN_MUST_SAVE: usize = 50;
 pub const MIN_RECORDS: usize = 2 << 10;
 /// A shorter file of text stays with its neighbours in an archive, which may be much like it.
 pub const MIN_TEXT_PIECE: usize = 128 << 10;
-/// Text that only looks like records is first tried on an excerpt: this share of it, within these bounds.
-pub const RECORDS_TRIAL_SHARE: usize = 32;
-pub const MIN_RECORDS_TRIAL: usize = 24 << 10;
-pub const MAX_RECORDS_TRIAL: usize = 64 << 10;
+/// Text that only looks like records is first tried on one part in so many.
+pub const RECORDS_TRIAL_SHARE: usize = 64;
+pub const MIN_RECORDS_EXCERPT: usize = 24 << 10;
 /// Templates cost an excerpt more than they do the whole, so columns may take this much of what lz77 does there.
-pub const RECORDS_WORTH_A_TRIAL: f32 = 1.0;
-/// A general model is tried in full unless the columns took less than this share of what was expected of it.
-pub const RECORDS_BEYOND_DOUBT: f32 = 0.5;
+pub const RECORDS_WORTH_A_TRIAL: f32 = 1.15;
+/// The general model is tried in full unless the columns took less than this share of what the fastest lz77 would,
+/// judged by one part in so many.
+pub const RECORDS_BEYOND_DOUBT: f32 = 0.66;
+pub const RECORDS_CHECK_SHARE: usize = 16;
+/// So many bytes do not come back unless whole records do.
+pub const REPEATED_RECORDS: usize = 600;
 
 /// A shorter file is not searched for floats or binary records.
 pub const MIN_ARRAY: usize = 4 << 10;

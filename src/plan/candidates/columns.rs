@@ -1,8 +1,9 @@
 //! Text records, for the columns split.
 
+use super::matches;
 use crate::coding::{Encoding, Model};
 use crate::model::general::lz77::Search;
-use crate::plan::candidate::{Bid, Candidate, Content};
+use crate::plan::candidate::{Bid, Candidate, Content, Standing};
 use crate::plan::levels;
 use crate::plan::region::Region;
 use crate::plan::thresholds::*;
@@ -29,16 +30,41 @@ impl Candidate for Columns {
             content: Content::Records,
         })
     }
+
+    /// Columns seldom lose, and the general model is tried only where they might.
+    fn challenge(&self, block: &Region, standing: &Standing) -> Vec<Encoding> {
+        let is_doubtful = || {
+            let stretch = excerpt(block.bytes, RECORDS_CHECK_SHARE);
+            let expected = size_by(Encoding::Lz77(Search::Hasty), stretch) / stretch.len() as f32;
+            standing.size as f32 > RECORDS_BEYOND_DOUBT * expected * block.bytes.len() as f32
+                || has_repeated_records(block.bytes)
+        };
+        let is_worth_trying = standing.bid.content == Content::Records && is_doubtful();
+        is_worth_trying.then(|| matches::or_usual(block)).into_iter().collect()
+    }
+}
+
+/// One part in `share`, from the middle. It starts at an even place, as UTF-16 needs.
+fn excerpt(bytes: &[u8], share: usize) -> &[u8] {
+    let length = (bytes.len() / share).max(MIN_RECORDS_EXCERPT).min(bytes.len());
+    &bytes[(bytes.len() - length) / 4 * 2..][..length]
+}
+
+fn size_by(encoding: Encoding, bytes: &[u8]) -> f32 {
+    let mut coded = Vec::new();
+    encoding.encode(bytes, &mut coded);
+    coded.len() as f32
 }
 
 fn wins_on_excerpt(bytes: &[u8]) -> bool {
-    let length =
-        (bytes.len() / RECORDS_TRIAL_SHARE).clamp(MIN_RECORDS_TRIAL, MAX_RECORDS_TRIAL).min(bytes.len());
-    let excerpt = &bytes[(bytes.len() - length) / 4 * 2..][..length];
-    let [split, whole] = [Encoding::Columns(Effort::QUICK), Encoding::Lz77(Search::Greedy)].map(|encoding| {
-        let mut coded = Vec::new();
-        encoding.encode(excerpt, &mut coded);
-        coded.len() as f32
-    });
-    split < RECORDS_WORTH_A_TRIAL * whole
+    let excerpt = excerpt(bytes, RECORDS_TRIAL_SHARE);
+    size_by(Encoding::Columns(Effort::QUICK), excerpt) < RECORDS_WORTH_A_TRIAL * size_by(Encoding::Lz77(Search::Hasty), excerpt)
+}
+
+/// Whether whole records come back further apart than an excerpt shows. Columns pay for their numbers again.
+fn has_repeated_records(bytes: &[u8]) -> bool {
+    [5, 7].into_iter().any(|eighths| {
+        let (before, after) = bytes.split_at(bytes.len() / 8 * eighths);
+        after.get(..REPEATED_RECORDS).is_some_and(|records| memchr::memmem::find(before, records).is_some())
+    })
 }

@@ -36,12 +36,6 @@ impl Candidate for General {
                     rivals.push(matches::or_usual(block));
                 }
             }
-            Content::Records => {
-                let expected = block.general_cost() / 8.0 * length as f32;
-                if standing.size as f32 > RECORDS_BEYOND_DOUBT * expected {
-                    rivals.push(matches::or_usual(block));
-                }
-            }
             Content::General if is_small => {
                 // The optimal parser learns its prices as it goes, which a short block may be over before.
                 if levels::search(settings.level()) > Search::Lazy {
@@ -53,7 +47,7 @@ impl Candidate for General {
                     );
                 }
             }
-            Content::General | Content::Noise | Content::Arrays => {}
+            Content::General | Content::Noise | Content::Records | Content::Arrays => {}
         }
         rivals
     }

@@ -10,7 +10,7 @@ pub struct Dictionary<'a> {
     text: &'a [u8],
     /// Part of the hash above the entry's number plus one, or zero.
     slots: Vec<u64>,
-    heads: Vec<u128>,
+    heads: Vec<(u128, usize)>,
     pub entries: Vec<Span>,
 }
 
@@ -42,7 +42,7 @@ impl<'a> Dictionary<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub fn index(&mut self, value: Span) -> u64 {
         let (first, tag) = (head(self.text, value.start(), value.len()), hash_of(self.text, value, 0) >> 32);
         let mut place = tag as usize;
@@ -51,8 +51,7 @@ impl<'a> Dictionary<'a> {
             let slot = self.slots[place];
             let Some(index) = (slot as u32 as usize).checked_sub(1) else { break };
             if slot >> 32 == tag
-                && self.heads[index] == first
-                && self.entries[index].len() == value.len()
+                && self.heads[index] == (first, value.len())
                 && (value.len() <= INLINE || self.entries[index].of(self.text) == value.of(self.text))
             {
                 return index as u64;
@@ -62,8 +61,34 @@ impl<'a> Dictionary<'a> {
         self.add(value, first, tag, place)
     }
 
+    /// The index of each value. Short ones are first looked for in a small table, by their bytes alone.
+    pub fn index_all(&mut self, values: &[Span], indexes: &mut [u64]) {
+        const RECENT_BITS: u32 = 9;
+        const NONE: u128 = u128::MAX;
+        /// Fewer are not worth clearing the table for.
+        const MIN_VALUES: usize = 100;
+        if values.len() < MIN_VALUES {
+            return indexes.iter_mut().zip(values).for_each(|(index, &value)| *index = self.index(value));
+        }
+        let (text, mut recent) = (self.text, [(NONE, 0); 1 << RECENT_BITS]);
+        for (index, &value) in indexes.iter_mut().zip(values) {
+            if value.len() >= INLINE {
+                *index = self.index(value);
+                continue;
+            }
+            let key = head(text, value.start(), value.len()) | (value.len() as u128) << 120;
+            let mixed =
+                (key as u64 ^ ((key >> 64) as u64).rotate_left(5)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            let slot = &mut recent[(mixed >> (64 - RECENT_BITS)) as usize];
+            if slot.0 != key {
+                *slot = (key, self.index(value));
+            }
+            *index = slot.1;
+        }
+    }
+
     fn add(&mut self, value: Span, first: u128, tag: u64, place: usize) -> u64 {
-        self.heads.push(first);
+        self.heads.push((first, value.len()));
         self.entries.push(value);
         let mask = self.slots.len() - 1;
         self.slots[place & mask] = tag << 32 | self.entries.len() as u64;

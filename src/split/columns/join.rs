@@ -1,12 +1,14 @@
 //! Joins records: for each step of each one's template, its glue and then the next value of its column.
 
-use super::span::Span;
+use super::limits::NO_COLUMN;
+use super::span::{Span, padded};
 use crate::error::{Corrupt, Decoded};
 use crate::simd::cpu::accelerated;
-use crate::simd::memory::bytes_at;
 
-/// Copies go in pieces of this size, and may run over into bytes that are written later.
+/// Copies go in pieces of these sizes, and may run over into bytes that are written later.
+const SHORT: usize = 16;
 const PIECE: usize = 32;
+const LONG: usize = 96;
 /// Constants are merged with the glue around them until that has taken so many bytes.
 const MAX_MERGED: usize = 1 << 20;
 const TOO_LONG: Corrupt = Corrupt("the records are longer than their text");
@@ -22,13 +24,22 @@ impl Slot {
     }
 }
 
-/// Glue, then a value. Each column starts where the one before it ends.
+/// Glue, then a value.
 #[derive(Clone, Copy)]
 struct Operation {
     glue: Span,
+    /// The first bytes of the glue.
+    head: [u8; SHORT],
     /// Whether the glue is in the merged bytes, or still in the text.
     is_merged: bool,
-    column: Option<u32>,
+    column: u32,
+}
+
+impl Operation {
+    #[inline(always)]
+    fn source<'a>(&self, merged: &'a [u8], text: &'a [u8]) -> &'a [u8] {
+        if self.is_merged { merged } else { text }
+    }
 }
 
 pub struct Program {
@@ -57,14 +68,17 @@ impl Program {
                 match column.map(|column| (column, &program.columns[column])) {
                     Some((_, &Slot::Constant(value))) => program.add_glue(first, value, text),
                     Some((column, _)) => {
-                        program.operations.last_mut().expect("glue was added").column = Some(column as u32)
+                        program.operations.last_mut().expect("glue was added").column = column as u32
                     }
                     None => {}
                 }
             }
             program.templates.push(Span::new(first, program.operations.len()));
         }
-        program.merged.extend([0; PIECE]);
+        program.merged.extend([0; LONG]);
+        for operation in &mut program.operations {
+            operation.head = padded(operation.source(&program.merged, text), operation.glue.start());
+        }
         program
     }
 
@@ -72,17 +86,23 @@ impl Program {
     fn add_glue(&mut self, first: usize, glue: Span, text: &[u8]) {
         let start = self.merged.len();
         if start + glue.len() > MAX_MERGED {
-            return self.operations.push(Operation { glue, is_merged: false, column: None });
+            return self.operations.push(Operation {
+                glue,
+                head: [0; SHORT],
+                is_merged: false,
+                column: NO_COLUMN,
+            });
         }
         self.merged.extend(glue.of(text));
         match self.operations[first..].last_mut() {
-            Some(last @ Operation { is_merged: true, column: None, .. }) => {
+            Some(last @ Operation { is_merged: true, column: NO_COLUMN, .. }) => {
                 last.glue = Span::new(last.glue.start(), self.merged.len())
             }
             _ => self.operations.push(Operation {
                 glue: Span::new(start, self.merged.len()),
+                head: [0; SHORT],
                 is_merged: true,
-                column: None,
+                column: NO_COLUMN,
             }),
         }
     }
@@ -92,33 +112,49 @@ impl Program {
         let mut columns: Vec<_> = self.columns.iter().map(Slot::values).collect();
         let (operations, templates, merged, sequence) =
             (&self.operations[..], &self.templates[..], &self.merged[..], &mut self.sequence[..]);
-        let length = accelerated(
+        let (length, columns) = (out.len(), &mut columns[..]);
+        let left = accelerated(
             #[inline(always)]
             move || {
-                let mut at = 0;
+                let mut rest = out;
                 for record in sequence {
-                    let (template, start) = (templates[*record as usize], at);
+                    let (template, start) = (templates[*record as usize], length - rest.len());
                     for operation in &operations[template.start()..template.end()] {
-                        at = copy(if operation.is_merged { merged } else { text }, operation.glue, out, at)?;
-                        if let Some(column) = operation.column {
-                            let value = columns[column as usize].next().expect("counted from the sequence");
-                            at = copy(text, Span(*value), out, at)?;
-                        }
+                        let value = columns.get_mut(operation.column as usize).and_then(Iterator::next);
+                        let (value, glue) = (Span(value.copied().unwrap_or(0)), operation.glue);
+                        rest = match (
+                            text.get(value.start()..value.start() + PIECE),
+                            rest.first_chunk_mut::<{ 2 * PIECE }>(),
+                        ) {
+                            (Some(piece), Some(room)) if (value.len() | glue.len()) < PIECE => {
+                                room[..SHORT].copy_from_slice(&operation.head);
+                                if glue.len() > SHORT {
+                                    room[..PIECE].copy_from_slice(&padded::<PIECE>(
+                                        operation.source(merged, text),
+                                        glue.start(),
+                                    ));
+                                }
+                                room[glue.len()..][..PIECE].copy_from_slice(piece);
+                                &mut rest[glue.len() + value.len()..]
+                            }
+                            _ => copy(text, value, copy(operation.source(merged, text), glue, rest)?)?,
+                        };
                     }
-                    *record = Span::new(start, at).0;
+                    *record = Span::new(start, length - rest.len()).0;
                 }
-                Ok(at)
+                Ok(rest.len())
             },
         )?;
-        Ok((self.sequence, length))
+        Ok((self.sequence, length - left))
     }
 }
 
+/// Returns what is left of `out`.
 #[inline(always)]
-fn copy(from: &[u8], span: Span, out: &mut [u8], at: usize) -> Decoded<usize> {
-    match (bytes_at::<PIECE>(from, span.start()), out.get_mut(at..at + PIECE)) {
-        (Some(piece), Some(room)) if span.len() <= PIECE => room.copy_from_slice(&piece),
-        _ => out.get_mut(at..at + span.len()).ok_or(TOO_LONG)?.copy_from_slice(span.of(from)),
+fn copy<'a>(from: &[u8], span: Span, out: &'a mut [u8]) -> Decoded<&'a mut [u8]> {
+    match (from.get(span.start()..span.start() + LONG), out.first_chunk_mut::<LONG>()) {
+        (Some(piece), Some(room)) if span.len() <= LONG => room.copy_from_slice(piece),
+        _ => out.get_mut(..span.len()).ok_or(TOO_LONG)?.copy_from_slice(span.of(from)),
     }
-    Ok(at + span.len())
+    Ok(&mut out[span.len()..])
 }

@@ -4,6 +4,8 @@ use crate::error::{Corrupt, Decoded};
 use crate::split::streams::Family;
 
 pub const MAX_COLUMNS: usize = 1 << 14;
+/// In a step without a value.
+pub const NO_COLUMN: u32 = u32::MAX;
 /// Of one set of records.
 pub const MAX_STEPS: usize = 1 << 16;
 pub const MAX_TEMPLATES: usize = 1 << 16;

@@ -14,7 +14,7 @@ use crate::split::streams::{Reader, read_indexes, read_integers};
 
 const TOO_MUCH_TEXT: Corrupt = Corrupt("the columns spell too much text");
 /// Wide loads and stores may run this far past the text.
-pub const SLACK: usize = 2 * ROOM;
+pub const SLACK: usize = ROOM;
 
 /// Its vectors of spans hold them as numbers.
 pub enum Column {

@@ -6,6 +6,7 @@ use super::part::Part;
 use super::reader::Column;
 use crate::bits::bytes::ByteReader;
 use crate::error::Decoded;
+use crate::model::general::lz77::{self, Search};
 use crate::shape::contents::{Contents, Field};
 use crate::split::streams::{Family, Reader};
 
@@ -18,13 +19,24 @@ pub fn summarise(family: Family, coded: &[u8], mut length: usize) -> Decoded<Con
     while length > 0 {
         let part = Part::read(&mut reader, length, family)?;
         let (mut text, mut done, mut fields) = (vec![0; part.text_length], 0, Vec::new());
+        let (mut pooled, mut pool_cost, mut weights) = (0, 0, Vec::new());
         let mut observe = |column: Option<&Column>, values: usize, before: &[u8], streams: &Reader| {
             let bytes = streams.progress() - std::mem::replace(&mut done, streams.progress());
+            let (text, mut alone) = (streams.pooled_text().0, Vec::new());
+            lz77::encode(&text[std::mem::replace(&mut pooled, text.len())..], Search::TwoTables, &mut alone);
+            weights.push(alone.len() as u64);
+            pool_cost = streams.pooled_text().1 as u64;
             let (name, kind) =
                 column.map_or(("templates".into(), "records"), |column| (name_in(before), kind_of(column)));
             fields.push(Field { name, kind: kind.into(), values, bytes });
         };
         part.decode_text(&mut text, &mut observe)?;
+        // Text shares its coded bytes as it would take them alone.
+        let total = weights.iter().sum::<u64>().max(1);
+        fields
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(field, weight)| field.bytes += (pool_cost * weight / total) as usize);
         if part.genre == Genre::Table as u8 && fields.len() > 2 {
             // After the templates come the lines that are no rows, since the first line is never taken for one.
             fields[1].name = "other lines".into();

@@ -2,14 +2,13 @@
 
 use std::cell::OnceCell;
 
-use super::cut::{self, Cut, NO_COLUMN};
+use super::cut::{self, Cut};
 use super::dictionary::Dictionary;
 use super::kinds::Kind;
-use super::limits::{Budget, MAX_DEPTH, max_text};
-use super::numerals::{self, Parsed};
+use super::limits::{Budget, MAX_DEPTH, MAX_OUTER_GUIDES, NO_COLUMN, max_text};
+use super::numerals::{Parsed, Spelling};
 use super::span::{Span, padded, spread};
 use crate::error::{Corrupt, Decoded};
-use crate::simd::cpu::accelerated;
 use crate::split::streams::{Strength, Texture, Writer, write_indexes, write_integers};
 
 const SAMPLE: usize = 48;
@@ -20,6 +19,7 @@ const MIN_TYPED: usize = 6;
 const MIN_CUT_AGAIN: usize = 24;
 /// A dictionary must save this share of the bytes.
 const MIN_REPEATED: f32 = 0.25;
+const MIN_REPEATED_NUMERALS: f32 = 0.6;
 /// If more than one value in so many is a stray, strays get no number.
 const VALUES_PER_STRAY: usize = 40;
 /// Strings this long that use so few different bytes are sequences, whose matches run across values.
@@ -84,7 +84,7 @@ impl<'a> ColumnWriter<'a> {
         }
         write_indexes(&mut self.streams, &cut.sequence, cut.template_lengths.len(), outer);
         let guides: Vec<OnceCell<Guide>> = cut.columns.iter().map(|_| OnceCell::new()).collect();
-        let mut earlier = outer[outer.len().saturating_sub(super::limits::MAX_OUTER_GUIDES)..].to_vec();
+        let mut earlier = outer[outer.len().saturating_sub(MAX_OUTER_GUIDES)..].to_vec();
         earlier.push(if cut.template_lengths.len() > 1 { &cut.sequence } else { &[] });
         for (values, guide) in cut.columns.into_iter().zip(&guides) {
             let numbers =
@@ -109,11 +109,15 @@ impl<'a> ColumnWriter<'a> {
         sample.iter().for_each(|&value| _ = seen.index(value));
         let is_few = seen.entries.len() <= (FEW * sample.len() / SAMPLE).max(1);
         let is_typed = ways.numerals && values.len() >= MIN_TYPED && !(is_few && ways.dictionary);
-        let parsed = is_typed.then(|| numerals::parse(text, values, &seen.entries)).flatten();
+        let spelling = is_typed.then(|| Spelling::of(text, &seen.entries, sample.len())).flatten();
         let is_careful = self.streams.effort.strength != Strength::Quick;
-        let indexed = (ways.dictionary && (parsed.is_none() || is_careful))
-            .then(|| index(text, values, seen.entries.len()))
-            .flatten();
+        let saving = if spelling.is_some() && !is_careful { MIN_REPEATED_NUMERALS } else { MIN_REPEATED };
+        let indexed = (ways.dictionary
+            && (is_careful || spelling.as_ref().is_none_or(Spelling::is_irregular)))
+        .then(|| index(text, values, seen.entries.len(), saving))
+        .flatten();
+        let parsed =
+            spelling.filter(|_| is_careful || indexed.is_none()).map(|spelling| spelling.parse(text, values));
         match (parsed, indexed) {
             (Some(parsed), Some(indexed)) => self.smaller(
                 |writer| writer.numerals(parsed, values, earlier, ways),
@@ -237,7 +241,7 @@ impl<'a> ColumnWriter<'a> {
                 &[],
             );
         }
-        self.streams.bytes(&joined, Texture::Text);
+        self.streams.bytes(&joined, Texture::of_text(&joined));
         self.spell(joined.len()).map(|()| Guide::new())
     }
 
@@ -272,8 +276,8 @@ fn join(text: &[u8], values: &[Span], length: usize, feeds: usize) -> Vec<u8> {
     joined
 }
 
-/// The different values and the index of each, if enough repeat.
-fn index(text: &[u8], values: &[Span], seen: usize) -> Option<(Vec<Span>, Vec<u64>)> {
+/// The different values and the index of each, if that saves the share `saving` of their bytes.
+fn index(text: &[u8], values: &[Span], seen: usize, saving: f32) -> Option<(Vec<Span>, Vec<u64>)> {
     /// If the first quarter repeats less than this share of what is needed, the rest is not looked at.
     const EARLY_SHARE: f32 = 0.25;
     const MIN_FOR_EARLY_END: usize = 512;
@@ -281,16 +285,9 @@ fn index(text: &[u8], values: &[Span], seen: usize) -> Option<(Vec<Span>, Vec<u6
         (Dictionary::new(text, (8 * seen).min(values.len())), vec![0; values.len()]);
     let early = if values.len() < MIN_FOR_EARLY_END { 0 } else { values.len() / 4 };
     for (span, share) in [(0..early, EARLY_SHARE), (early..values.len(), 1.0)] {
-        accelerated(
-            #[inline(always)]
-            || {
-                for (index, &value) in indexes[span.clone()].iter_mut().zip(&values[span.clone()]) {
-                    *index = dictionary.index(value);
-                }
-            },
-        );
+        dictionary.index_all(&values[span.clone()], &mut indexes[span.clone()]);
         let size = |values: &[Span]| (length_of(values) + values.len()) as f32;
-        if size(&dictionary.entries) > (1.0 - share * MIN_REPEATED) * size(&values[..span.end]) {
+        if size(&dictionary.entries) > (1.0 - share * saving) * size(&values[..span.end]) {
             return None;
         }
     }

@@ -13,7 +13,29 @@ use crate::theory::histogram::Histogram;
 pub enum Texture {
     /// Each stands for a value, and they seldom repeat in strings.
     Symbols,
+    /// Of which nothing more is known.
     Text,
+    /// Names, paths or sentences, which are full of matches.
+    Words,
+}
+
+impl Texture {
+    /// From a few excerpts.
+    pub fn of_text(bytes: &[u8]) -> Self {
+        const EXCERPTS: usize = 8;
+        const EXCERPT: usize = 256;
+        let mut sample: Vec<u8> = Vec::with_capacity(EXCERPTS * EXCERPT);
+        for part in bytes.chunks(bytes.len().div_ceil(EXCERPTS).max(1)) {
+            sample.extend(&part[..part.len().min(EXCERPT)]);
+        }
+        let letters = sample
+            .iter()
+            .filter(|byte| byte.is_ascii_lowercase() || **byte == b' ' || !byte.is_ascii())
+            .count();
+        let is_wordy = letters * BYTES_PER_LETTER > sample.len()
+            && Histogram::of(&sample).estimated_bits() > SMALL_ALPHABET_BITS * sample.len() as f32;
+        if is_wordy { Self::Words } else { Self::Text }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -47,12 +69,21 @@ const MIN_REPEATS: f32 = 0.4;
 const MIN_PROBED_TEXT: usize = 16 << 10;
 /// In text of fewer bits a byte, such as DNA or digits, short matches come by chance and cost more than they save.
 const SMALL_ALPHABET_BITS: f32 = 4.2;
+/// With fewer still, only long matches are looked for.
+const TINY_ALPHABET_BITS: f32 = 2.6;
+/// Words have a small letter or a space in so many bytes.
+const BYTES_PER_LETTER: usize = 5;
 
 /// Appends the coder's number and what it writes.
-pub fn pack(bytes: &[u8], texture: Texture, effort: Effort, out: &mut Vec<u8>) {
+pub fn pack(bytes: &[u8], texture: Texture, mut effort: Effort, out: &mut Vec<u8>) {
     let (start, histogram) = (out.len(), Histogram::of(bytes));
     if histogram.distinct() == 1 {
         return out.extend([Coder::Constant as u8, bytes[0]]);
+    }
+    let bits = histogram.estimated_bits() / bytes.len().max(1) as f32;
+    if texture == Texture::Text && bits < TINY_ALPHABET_BITS {
+        let is_quick = effort.search < lz77::Search::QuickLazy;
+        effort.search = if is_quick { lz77::Search::Hasty } else { effort.search.max(lz77::Search::LongMatches) };
     }
     let (mut simple, mut simple_size) = (order_zero(&histogram), order_zero_size(&histogram));
     let runs = (runs::repeats(bytes) as f32 > MIN_REPEATS * bytes.len() as f32).then(|| runs::split(bytes));
@@ -70,11 +101,11 @@ pub fn pack(bytes: &[u8], texture: Texture, effort: Effort, out: &mut Vec<u8>) {
         }
         _ => write_with(coder, bytes, effort, out),
     };
-    let bits = histogram.estimated_bits() / bytes.len().max(1) as f32;
-    let is_wordy = texture == Texture::Text && (bits > SMALL_ALPHABET_BITS || bytes.len() < MIN_PROBED_TEXT);
+    let is_wordy = texture == Texture::Words
+        || (texture == Texture::Text && (bits > SMALL_ALPHABET_BITS || bytes.len() < MIN_PROBED_TEXT));
     let has_matches =
         || effort.strength != Strength::Quick || is_wordy || sampling::has_long_repeats(bytes, bits);
-    let is_strong = texture == Texture::Text && bytes.len() >= MIN_STRONG;
+    let is_strong = texture != Texture::Symbols && bytes.len() >= MIN_STRONG;
     let rivals: &[Coder] = match effort.strength {
         Strength::Mixing(_) if is_strong => &[Coder::Mix],
         Strength::Sorting if is_strong => &[Coder::Lz77, Coder::Bwt],

@@ -38,6 +38,11 @@ impl Effort {
         Self { search: lz77::Search::Hasty, strength }
     }
 
+    /// Quicker, and still about as small.
+    pub(super) fn for_trials(self) -> Self {
+        Self { search: self.search.min(lz77::Search::Lazy), ..self }
+    }
+
     pub fn family(self) -> Family {
         match self.strength {
             Strength::Quick | Strength::Careful => Family::Fast,

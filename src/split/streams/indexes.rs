@@ -4,6 +4,7 @@
 //! last came.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use super::effort::{Effort, Strength};
 use super::latest::Latest;
@@ -43,32 +44,33 @@ enum Naming {
     Age,
 }
 
-/// Follows a stream, and says which index is expected next.
-struct Oracle<'a> {
-    expectation: Expectation<'a>,
-    latest: Latest,
-    previous: u64,
-}
-
-impl<'a> Oracle<'a> {
+impl Expectation<'_> {
+    /// Goes through some places of a stream. `settle` turns the index that is expected at each into the one that came.
     #[inline(always)]
-    fn new(expectation: Expectation<'a>, length: usize) -> Self {
-        let remembers = matches!(expectation, Expectation::Successor | Expectation::Keyed(..));
-        Self { expectation, latest: Latest::new(if remembers { length } else { 0 }), previous: 0 }
-    }
-
-    /// `settle` turns the expected index into the one that came.
-    #[inline(always)]
-    fn step(&mut self, at: usize, settle: impl FnOnce(u64) -> u64) {
-        let key = match self.expectation {
-            Expectation::Nothing => return self.previous = settle(u64::MAX),
-            Expectation::Repeat => return self.previous = settle(self.previous),
-            Expectation::Successor => self.previous,
-            Expectation::Keyed(_, keys) => keys[at],
+    fn follow(self, places: Range<usize>, mut settle: impl FnMut(usize, u64) -> u64) {
+        let mut previous = 0;
+        let keys = match self {
+            Self::Nothing => {
+                for at in places {
+                    settle(at, u64::MAX);
+                }
+                return;
+            }
+            Self::Repeat => {
+                for at in places {
+                    previous = settle(at, previous);
+                }
+                return;
+            }
+            Self::Successor => &[],
+            Self::Keyed(_, keys) => keys,
         };
-        let expected = self.latest.visit(key, self.previous);
-        self.previous = settle(*expected);
-        *expected = self.previous;
+        let mut latest = Latest::new(places.len());
+        for at in places {
+            let expected = latest.visit(keys.get(at).copied().unwrap_or(previous), previous);
+            previous = settle(at, *expected);
+            *expected = previous;
+        }
     }
 }
 
@@ -99,23 +101,24 @@ pub fn write_indexes(writer: &mut Writer, indexes: &[u64], entries: usize, earli
 
 #[inline(always)]
 fn codes(indexes: &[u64], entries: usize, expectation: Expectation, naming: Naming) -> Vec<u64> {
-    let (mut oracle, mut codes, mut next) =
-        (Oracle::new(expectation, indexes.len()), vec![0; indexes.len()], 0);
-    let mut last_at = vec![0; if naming == Naming::Age { entries } else { 0 }];
-    for (at, (code, &index)) in codes.iter_mut().zip(indexes).enumerate() {
-        let name = match naming {
-            Naming::Index => index,
-            Naming::Age => {
-                (at as u64 - std::mem::replace(&mut last_at[index as usize], at as u64)).wrapping_sub(1)
-            }
-        };
-        oracle.step(at, |expected| {
-            let known = select_unpredictable(index == expected, EXPECTED, FIRST_NAMED.wrapping_add(name));
-            *code = select_unpredictable(index == next, NEW, known);
+    let (mut codes, mut next) = (vec![0; indexes.len()], 0);
+    let (mut last_at, own) =
+        (vec![0; if naming == Naming::Age { entries } else { 0 }], &mut codes[..indexes.len()]);
+    expectation.follow(
+        0..indexes.len(),
+        #[inline(always)]
+        move |at, expected| {
+            let index = indexes[at];
+            let name = match last_at.get_mut(index as usize) {
+                None => index,
+                Some(last) => u64::from((at as u32 - std::mem::replace(last, at as u32)).wrapping_sub(1)),
+            };
+            let known = select_unpredictable(index == expected, EXPECTED, FIRST_NAMED + name);
+            own[at] = select_unpredictable(index == next, NEW, known);
+            next += u64::from(index == next);
             index
-        });
-        next += u64::from(index == next);
-    }
+        },
+    );
     codes
 }
 
@@ -128,18 +131,16 @@ fn choose<'a>(
 ) -> (Expectation<'a>, Naming) {
     let (share, most) = if effort.strength == Strength::Quick { (8, 1024) } else { (1, 16 << 10) };
     let length = (indexes.len() / share).clamp(64, most).min(indexes.len());
-    let (start, sample) = ((indexes.len() - length) / 2, &indexes[(indexes.len() - length) / 2..][..length]);
+    let start = (indexes.len() - length) / 2;
     let (naming, names) = name_costs(indexes, start..start + length, entries);
     let plain = names.iter().sum::<f32>() / length as f32;
     let cost = |expectation: Expectation| {
-        let (mut oracle, mut misses, mut bits) = (Oracle::new(expectation, length), 0, 0.0);
-        for (at, (&index, name)) in (start..).zip(sample.iter().zip(&names)) {
-            oracle.step(at, |expected| {
-                misses += u32::from(index != expected);
-                bits += name * f32::from(u8::from(index != expected));
-                index
-            });
-        }
+        let (mut misses, mut bits) = (0, 0.0);
+        expectation.follow(start..start + length, |at, expected| {
+            misses += u32::from(indexes[at] != expected);
+            bits += names[at - start] * f32::from(u8::from(indexes[at] != expected));
+            indexes[at]
+        });
         let share = (misses as f32 + 0.3) / (length as f32 + 0.6);
         bits / length as f32 - share * fast_log2(share) - (1.0 - share) * fast_log2(1.0 - share)
     };
@@ -161,7 +162,7 @@ fn choose<'a>(
 
 /// The cheaper way to name indexes, and about the bits that each in `span` then takes.
 #[inline(always)]
-fn name_costs(indexes: &[u64], span: std::ops::Range<usize>, entries: usize) -> (Naming, Vec<f32>) {
+fn name_costs(indexes: &[u64], span: Range<usize>, entries: usize) -> (Naming, Vec<f32>) {
     /// In a smaller dictionary, each index has a cheap symbol.
     const MIN_FOR_AGES: usize = 24;
     /// So many symbols, and plain bits for the rest of a name.
@@ -213,39 +214,41 @@ pub fn read_indexes(
         _ => return Err(Corrupt("a stream has an unknown prediction")),
     };
     let mut indexes = residuals::read(reader, length, earlier)?;
-    let (mut oracle, mut next, mut is_sound) = (Oracle::new(expectation, length), 0, true);
-    accelerated(
+    let is_sound = accelerated(
         #[inline(always)]
         || {
+            let (indexes, mut next, mut highest) = (&mut indexes[..length], 0, 0);
             let mut settle = |code: u64, expected: u64, named: u64| {
-                let index = select_unpredictable(
-                    code == NEW,
-                    next,
-                    select_unpredictable(code == EXPECTED, expected, named),
-                );
+                let known = select_unpredictable(code == EXPECTED, expected, named);
+                let index = select_unpredictable(code == NEW, next, known);
                 next += u64::from(code == NEW);
-                is_sound &= index < next;
+                // The top bit is set by an index that has not come yet.
+                highest |= index | next.wrapping_sub(1).wrapping_sub(index);
                 index
             };
             if kind % 2 == Naming::Index as u8 {
-                for (at, index) in indexes.iter_mut().enumerate() {
-                    oracle.step(at, |expected| {
-                        *index = settle(*index, expected, index.wrapping_sub(FIRST_NAMED));
-                        *index
-                    });
-                }
-            } else {
-                for at in 0..length {
-                    let code = indexes[at];
-                    let back = code.saturating_sub(FIRST_NAMED) + 1;
-                    let named = if back <= at as u64 { indexes[at - back as usize] } else { u64::MAX };
-                    oracle.step(at, |expected| {
-                        indexes[at] = settle(code, expected, named);
+                expectation.follow(
+                    0..length,
+                    #[inline(always)]
+                    |at, expected| {
+                        indexes[at] = settle(indexes[at], expected, indexes[at].wrapping_sub(FIRST_NAMED));
                         indexes[at]
-                    });
-                }
+                    },
+                );
+            } else {
+                expectation.follow(
+                    0..length,
+                    #[inline(always)]
+                    |at, expected| {
+                        let back = indexes[at].max(FIRST_NAMED) - 1;
+                        let named = if back <= at as u64 { indexes[at - back as usize] } else { u64::MAX };
+                        indexes[at] = settle(indexes[at], expected, named);
+                        indexes[at]
+                    },
+                );
             }
+            highest >> 63 == 0 && next == entries as u64
         },
     );
-    require(is_sound && next == entries as u64, UNKNOWN).map(|()| indexes)
+    require(is_sound, UNKNOWN).map(|()| indexes)
 }

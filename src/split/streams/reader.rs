@@ -83,13 +83,18 @@ impl<'a> Reader<'a> {
         guide.copied().ok_or(Corrupt("a stream is predicted from one that does not fit it"))
     }
 
-    /// About the coded bytes that have been read. The control stream and the pools count as far as they are used.
+    /// About the coded bytes that have been read, but for the pool of text. The other pool and the control stream
+    /// count as far as they are used.
     pub fn progress(&self) -> usize {
         let share = |shared: &Shared| {
             (shared.coded as u64 * shared.used as u64 / shared.bytes.len().max(1) as u64) as usize
         };
-        share(&self.control) + self.pools.iter().map(share).sum::<usize>() + self.body_length
-            - self.body.rest().len()
+        share(&self.control) + share(&self.pools[0]) + self.body_length - self.body.rest().len()
+    }
+
+    /// What has been read of the pool of text, and the coded bytes of all of it.
+    pub fn pooled_text(&self) -> (&[u8], usize) {
+        (&self.pools[1].bytes[..self.pools[1].used], self.pools[1].coded)
     }
 
     pub fn finish(self) -> Decoded {

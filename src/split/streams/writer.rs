@@ -1,7 +1,8 @@
 //! Gathers the streams of a block.
 //!
 //! Every small field goes to the *control* stream, and short streams to one of two *pools*. These three are
-//! coded once, at the end, so a short stream pays neither for a table nor for the time to build one.
+//! coded once, at the end, so a short stream pays neither for a table nor for the time to build one. Words go to
+//! a pool at any length, where those of one column can match another's.
 
 use super::bytes::{self, Texture};
 use super::effort::Effort;
@@ -56,9 +57,12 @@ impl Writer {
     }
 
     pub fn bytes(&mut self, bytes: &[u8], texture: Texture) {
-        let (pool, least) =
-            if texture == Texture::Symbols { (0, MIN_OWN_SYMBOLS) } else { (1, MIN_OWN_TEXT) };
-        if bytes.len() < least {
+        let pool = match texture {
+            Texture::Symbols => (bytes.len() < MIN_OWN_SYMBOLS).then_some(0),
+            Texture::Text => (bytes.len() < MIN_OWN_TEXT).then_some(1),
+            Texture::Words => Some(1),
+        };
+        if let Some(pool) = pool {
             self.byte(pool);
             self.pools[usize::from(pool)].extend(bytes);
         } else {
@@ -78,7 +82,13 @@ impl Writer {
 
     /// About the bytes that all so far will take.
     pub fn size(&self) -> usize {
-        self.body.len() + self.shared_length() / POOLED_SHRINKAGE
+        let [symbols, text] = &self.pools;
+        let mut coded = Vec::new();
+        if text.len() < MIN_OWN_TEXT {
+            return self.body.len() + self.shared_length() / POOLED_SHRINKAGE;
+        }
+        bytes::pack(text, Texture::Words, self.effort.for_trials(), &mut coded);
+        self.body.len() + (self.control.len() + symbols.len()) / POOLED_SHRINKAGE + coded.len()
     }
 
     /// Takes over the streams of a trial.
@@ -91,7 +101,7 @@ impl Writer {
     pub fn finish(self, out: &mut Vec<u8>) {
         for shared in [&self.control, &self.pools[0], &self.pools[1]] {
             write_varint(out, shared.len() as u64);
-            bytes::pack(shared, Texture::Text, self.effort, out);
+            bytes::pack(shared, Texture::Words, self.effort, out);
         }
         out.extend(self.body);
     }

@@ -5,12 +5,13 @@ use std::hash::{BuildHasherDefault, Hasher};
 
 use crate::model::mixing::scramble;
 use crate::split::columns::dictionary::hash_of;
-use crate::split::columns::limits::{MAX_COLUMNS, MAX_STEPS, MAX_TEMPLATES};
+use crate::split::columns::limits::{MAX_COLUMNS, MAX_STEPS, MAX_TEMPLATES, NO_COLUMN};
 use crate::split::columns::span::Span;
 
-pub const NO_COLUMN: u32 = u32::MAX;
 /// The rest of the part's allowance is left for the columns within columns.
 const MAX_NAMED_COLUMNS: usize = MAX_COLUMNS / 4;
+
+pub const ROWS_BEFORE_RESERVING: usize = 128;
 
 /// Glue, which is the same in every record, then a value of a column.
 #[derive(Debug, Clone, Copy)]
@@ -73,6 +74,15 @@ impl<'a> Builder<'a> {
             self.cut.columns.push(Vec::new());
             self.cut.columns.len() as u32 - 1
         })
+    }
+
+    /// Makes room for the rest of the text, if that goes on as its first `done` bytes did.
+    #[cold]
+    pub fn reserve_after(&mut self, done: usize) {
+        let (times, room) = (self.text.len() / done.max(1), self.text.len() / 3);
+        if times * self.cut.columns.iter().map(Vec::len).sum::<usize>() <= room {
+            self.cut.columns.iter_mut().for_each(|values| values.reserve_exact(values.len() * times));
+        }
     }
 
     pub fn step(&mut self, glue: Span, column: u32) -> u32 {

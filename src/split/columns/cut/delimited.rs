@@ -1,11 +1,12 @@
 //! Tables whose fields a separator parts, and the rows of SQL's `INSERT`.
 
-use super::builder::{Builder, ByHash, Cut, NO_COLUMN};
+use super::builder::{Builder, ByHash, Cut, ROWS_BEFORE_RESERVING};
 use super::scanning::find;
 use crate::model::mixing::scramble;
 use crate::simd::cpu::accelerated;
 use crate::simd::masks::{WINDOW, Window};
 use crate::split::columns::dictionary::hash_of;
+use crate::split::columns::limits::NO_COLUMN;
 use crate::split::columns::span::Span;
 
 /// Later fields of a row share a column.
@@ -172,7 +173,7 @@ impl Cutter<'_> {
     #[inline(always)]
     fn read_rows<const SQL: bool>(&mut self, syntax: Syntax) -> Option<()> {
         let (text, mut fields, mut start, mut gap) = (self.builder.text, Vec::new(), 0, 0);
-        let (mut rows, mut latest, mut shape) = (Rows::new(text, syntax), None, 0);
+        let (mut rows, mut latest, mut latest_key, mut shape) = (Rows::new(text, syntax), None, None, 0);
         while start < text.len() {
             let first = if SQL { self.statement_lead(start) } else { Some(start) };
             let mut next = 0;
@@ -208,24 +209,35 @@ impl Cutter<'_> {
             let (lead, trail) =
                 (Span::new(start, fields[0].start()), Span::new(fields[fields.len() - 1].end(), next));
             let table = if is_row { self.name } else { 0 };
-            let key = hash_of(
-                text,
-                trail,
-                if SQL { hash_of(text, lead, table) } else { table } ^ (fields.len() as u64) << 32,
-            );
-            if latest != Some(key) {
-                (latest, shape) = (Some(key), self.shape_of(key, Span::new(start, next), &fields, is_row)?);
+            // Most rows end as the one before did, in a byte or two.
+            let look = (table, fields.len(), trail.len(), text[next - 1], text[trail.start().min(next - 1)]);
+            if SQL || trail.len() > 2 || latest != Some(look) {
+                let key = hash_of(
+                    text,
+                    trail,
+                    if SQL { hash_of(text, lead, table) } else { table } ^ (fields.len() as u64) << 32,
+                );
+                if latest_key != Some(key) {
+                    shape = self.shape_of(key, Span::new(start, next), &fields, is_row)?;
+                }
+                (latest, latest_key) = (Some(look), Some(key));
+                let Shape { record, values } = &self.shapes[shape as usize];
+                let (own_lead, own_trail) = (
+                    Span::new(record.start(), values[0].0.start()),
+                    Span::new(values[values.len() - 1].0.end(), record.end()),
+                );
+                // Keys are only hashes.
+                if values.len() != fields.len()
+                    || !same(text, own_lead, lead)
+                    || !same(text, own_trail, trail)
+                {
+                    return None;
+                }
             }
-            let Shape { record, values } = &self.shapes[shape as usize];
-            let (own_lead, own_trail) = (
-                Span::new(record.start(), values[0].0.start()),
-                Span::new(values[values.len() - 1].0.end(), record.end()),
-            );
-            // Keys are only hashes.
-            if values.len() != fields.len() || !same(text, own_lead, lead) || !same(text, own_trail, trail) {
-                return None;
+            if self.builder.cut.sequence.len() == ROWS_BEFORE_RESERVING {
+                self.builder.reserve_after(start);
             }
-            for (&field, &(_, column)) in fields.iter().zip(values) {
+            for (&field, &(_, column)) in fields.iter().zip(&self.shapes[shape as usize].values) {
                 self.builder.cut.columns[column as usize].push(field);
             }
             self.builder.cut.sequence.push(shape);

@@ -149,7 +149,7 @@ impl<'a> Excerpt<'a> {
             })
         };
         let keys = self.occurrences(b"\":") + self.occurrences(b"\" :");
-        let is_numbers = self.count(b"[") > 0
+        let is_numbers = (self.count(b"[") > 0 || self.lines.is_empty())
             && 10 * (digits + self.count(b"[],.- \n\r\t")) > 9 * length
             && self.count(b",") > 0;
         let tags = self.count(b"<").min(self.count(b">"));
@@ -165,7 +165,9 @@ impl<'a> Excerpt<'a> {
         {
             Some(Dialect::Json)
         } else if tags * BYTES_PER_KEY > length
-            && starts_with(b"<") > 0.5
+            && self.share_of_lines(|line| {
+                line.trim_ascii_start().starts_with(b"<") || line.ends_with(b"\"") || line.ends_with(b">")
+            }) > 0.5
             && self.occurrences(b"</") + self.occurrences(b"/>") > tags / 4
         {
             // The pages of a site repeat each other more than they do themselves.
@@ -193,6 +195,7 @@ impl<'a> Excerpt<'a> {
         } else {
             let separator = [b' ', b':'].into_iter().find(|&separator| {
                 self.regularity(separator).is_some_and(|(share, _)| share >= VERY_REGULAR)
+                    && !self.is_spaced(separator)
             });
             Some(
                 separator
@@ -225,9 +228,31 @@ impl<'a> Excerpt<'a> {
                 line[0] == b'\t' || line[0] == b' ' || (fields <= 2 && line.ends_with(&[separator]))
             }) > REGULAR
                 && (fields <= 4 || separator != b'\t');
-            ((share >= REGULAR || is_ragged_table) && is_short && !is_code).then_some(separator)
+            ((share >= REGULAR || is_ragged_table) && is_short && !is_code && !self.is_spaced(separator))
+                .then_some(separator)
         };
         [b'\t', 1, b';', b'|', b','].into_iter().find_map(score)
+    }
+
+    /// Whether lines are sentences with a few such marks in them, as in a log.
+    fn is_spaced(&self, separator: u8) -> bool {
+        const MARKS_PER_SPACE: usize = 2;
+        const MAX_WORDY_FIELDS: usize = 8;
+        let starts_with_clock = |line: &[u8]| {
+            let first = line.split(|&byte| byte == b',').next().unwrap_or_default();
+            matches!(first, [.., b':', _, _])
+                && line[first.len()..].iter().skip(4).take(1).any(|byte| b" ]".contains(byte))
+        };
+        match separator {
+            b':' => self.count(b" ") * MARKS_PER_SPACE > self.count(b":"),
+            b' ' => {
+                self.count(b"\"") == 0
+                    && self.count(b"aeiou") > self.count(b" ")
+                    && self.count(b" ") > MAX_WORDY_FIELDS * self.lines.len()
+            }
+            b',' => self.share_of_lines(starts_with_clock) > 0.5,
+            _ => false,
+        }
     }
 
     /// The commonest number of fields, and the share of rows that have it.

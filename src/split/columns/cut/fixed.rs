@@ -1,6 +1,6 @@
 //! Lines of a few kinds, each cut at fixed positions: tables in aligned columns, and sequences with their headers.
 
-use super::builder::{Builder, ByHash, Cut};
+use super::builder::{Builder, ByHash, Cut, ROWS_BEFORE_RESERVING};
 use super::scanning::lines;
 use crate::split::columns::span::Span;
 
@@ -119,6 +119,9 @@ fn cut_lines(text: &[u8], ends: &[Vec<usize>], mut kind_of: impl FnMut(&[u8]) ->
         let template =
             *templates.entry(key).or_insert_with(|| builder.template_around(Span::new(start, next), values));
         builder.cut.sequence.push(template);
+        if builder.cut.sequence.len() == ROWS_BEFORE_RESERVING {
+            builder.reserve_after(next);
+        }
     }
     builder.finish()
 }

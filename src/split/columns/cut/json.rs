@@ -10,7 +10,29 @@ use crate::split::columns::span::Span;
 const MAX_POSITION: u8 = 24;
 const MAX_DEPTH: u8 = 40;
 
+/// A key's list of strings is one value: its length varies, and its strings are alike whatever their position.
+const LIST: Value = Value::Until(b']');
+
 pub struct Json;
+
+fn starts_with_string(list: &[u8]) -> bool {
+    const MAX_INDENT: usize = 64;
+    list.iter().take(MAX_INDENT).find(|&&byte| byte > b' ') == Some(&b'"')
+}
+
+/// The closing bracket, or the start of something nested.
+#[inline(always)]
+fn list_end(text: &[u8], mut at: usize) -> usize {
+    loop {
+        at = find(text, at, |window| {
+            window.equal(b']') | window.equal(b'[') | window.equal(b'{') | window.equal(b'"')
+        });
+        if text.get(at) != Some(&b'"') {
+            return at;
+        }
+        at = string_end(text, at + 1) + 1;
+    }
+}
 
 /// The closing quote, or the end of the line if that comes first.
 #[inline(always)]
@@ -32,11 +54,16 @@ impl Grammar for Json {
     fn glue(text: &[u8], mut at: usize, before: Place) -> (usize, Place) {
         let (mut depth, mut position, mut key) =
             (before.memory as u8, (before.memory >> 8) as u8, before.memory >> 16);
-        let mut starts_record = false;
+        let (mut starts_record, mut follows_key) = (false, false);
         at += usize::from(before.value == Value::Until(b'"') && text[at] == b'"');
         let value = loop {
             let Some(&byte) = text.get(at) else { break Value::None };
             match byte {
+                b'[' if follows_key && starts_with_string(&text[at + 1..]) => {
+                    at += 1;
+                    (depth, position) = ((depth + 1).min(MAX_DEPTH), 0);
+                    break LIST;
+                }
                 b'{' | b'[' => (depth, position) = ((depth + 1).min(MAX_DEPTH), 0),
                 b'}' | b']' => {
                     (depth, starts_record) = (depth.saturating_sub(1), starts_record || byte == b'}')
@@ -56,6 +83,7 @@ impl Grammar for Json {
                 _ if is_structure(byte) => {}
                 _ => break Value::Bare,
             }
+            follows_key = byte == b':' || (follows_key && byte <= b' ');
             at += 1;
         };
         let memory = key << 16 | u64::from(position) << 8 | u64::from(depth);
@@ -64,6 +92,9 @@ impl Grammar for Json {
 
     #[inline(always)]
     fn value_end(text: &[u8], at: usize, value: Value) -> Option<usize> {
+        if value == LIST {
+            return starts_with_string(&text[at..]).then(|| list_end(text, at));
+        }
         if value != Value::Bare {
             // A string that a colon follows is a key.
             return Some(string_end(text, at))

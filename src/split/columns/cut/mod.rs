@@ -10,7 +10,7 @@ mod walker;
 mod words;
 mod xml;
 
-pub use builder::{Cut, NO_COLUMN};
+pub use builder::Cut;
 pub use dialect::Dialect;
 
 use super::span::{Span, spread};

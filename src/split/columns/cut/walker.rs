@@ -3,12 +3,12 @@
 //! What follows a step is nearly always what followed it before, which one comparison of vectors confirms. So
 //! keys, tags and messages are passed over whole, and the grammar reads only the values and what is new.
 
-use super::builder::{Builder, ByHash, Cut, NO_COLUMN};
+use super::builder::{Builder, ByHash, Cut};
 use super::scanning::repeats;
 use crate::model::mixing::scramble;
 use crate::simd::cpu::accelerated;
 use crate::split::columns::dictionary::hash_of;
-use crate::split::columns::limits::MAX_STEPS;
+use crate::split::columns::limits::{MAX_STEPS, NO_COLUMN};
 use crate::split::columns::span::Span;
 
 const SUCCESSORS: usize = 4;

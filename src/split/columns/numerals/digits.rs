@@ -2,7 +2,7 @@
 
 use crate::split::columns::span::{head, padded};
 
-const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+pub const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 /// So many digits always fit 64 bits.
 pub const MAX_DIGITS: usize = 19;
 
@@ -19,14 +19,24 @@ pub static POWERS: [u64; MAX_DIGITS + 1] = {
 #[inline(always)]
 pub fn read_short(text: &[u8], at: usize, most: usize) -> (u64, usize) {
     let digits = u64::from_le_bytes(padded(text, at)) ^ ZEROS;
-    // A carry can spoil only the bytes after one that is no digit.
-    let others = (digits.wrapping_add(0x7676_7676_7676_7676) | digits) & 0x8080_8080_8080_8080;
-    let count = (others.trailing_zeros() as usize / 8).min(most);
+    let count = (others_in(digits).trailing_zeros() as usize / 8).min(most);
+    (number_of(digits, count), count)
+}
+
+/// The top bit of each byte that is not from 0 to 9. A carry can spoil only the bytes after such a one.
+#[inline(always)]
+pub fn others_in(digits: u64) -> u64 {
+    (digits.wrapping_add(0x7676_7676_7676_7676) | digits) & 0x8080_8080_8080_8080
+}
+
+/// From the first `count` bytes, which are from 0 to 9.
+#[inline(always)]
+pub fn number_of(digits: u64, count: usize) -> u64 {
     let half = 32 - 4 * count as u32;
     let digits = digits << half << half;
     let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00FF_00FF_00FF_00FF;
     let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_FFFF_0000_FFFF;
-    (fours.wrapping_mul(10_000 << 32 | 1) >> 32, count)
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
 /// The same for up to [`MAX_DIGITS`].
@@ -79,8 +89,14 @@ impl Affix {
         self.length.into()
     }
 
+    /// With zeros after it.
+    #[inline(always)]
+    pub fn padded(self) -> [u8; Self::MAX] {
+        self.bytes.to_le_bytes()
+    }
+
     pub fn to_vec(self) -> Vec<u8> {
-        self.bytes.to_le_bytes()[..self.len()].to_vec()
+        self.padded()[..self.len()].to_vec()
     }
 
     /// The caller sees to it that the value is long enough.
@@ -91,7 +107,7 @@ impl Affix {
 }
 
 /// No numeral is longer than 255 bytes, and no store is wider than 32.
-pub const ROOM: usize = 256 + 32;
+const ROOM: usize = 256 + 32;
 
 /// Prints a numeral by whole words, each of which may run over into what is printed next.
 pub struct Printer<'a> {
@@ -119,7 +135,7 @@ impl<'a> Printer<'a> {
 
     #[inline(always)]
     pub fn affix(&mut self, affix: Affix) {
-        self.put(affix.bytes.to_le_bytes(), affix.len());
+        self.put(affix.padded(), affix.len());
     }
 
     /// `count` of the values that [`eight_digits`] gives, after the first `skipped`.

@@ -1,5 +1,6 @@
 //! Values that are numbers: integers, decimals, hexadecimal and times. Their spelling is kept.
 
+mod batch;
 mod decimal;
 mod digits;
 mod hexadecimal;
@@ -8,6 +9,6 @@ mod parsing;
 mod printing;
 mod time;
 
-pub use digits::ROOM;
-pub use parsing::{Parsed, parse};
+pub use batch::ROOM;
+pub use parsing::{Parsed, Spelling};
 pub use printing::{Forms, System};

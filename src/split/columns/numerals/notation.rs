@@ -2,6 +2,7 @@
 
 use std::hash::Hash;
 
+use super::batch::Room;
 use super::digits::{Affix, Printer};
 use crate::error::Decoded;
 use crate::split::columns::span::Span;
@@ -31,8 +32,30 @@ pub trait Notation: Clone + Eq + Hash {
     /// `places` is the number of digits after the point. Printing must give the value back.
     fn parse(&self, text: &[u8], value: Span, scale: usize) -> Option<Numeral>;
 
+    /// Whether [`parse_short`](Self::parse_short) may be asked.
+    fn has_short_form(&self, _scale: usize) -> bool {
+        false
+    }
+
+    /// The same as [`parse`](Self::parse) for the commonest values, and quicker. None for the others.
+    fn parse_short(&self, _text: &[u8], _value: Span, _scale: usize) -> Option<Numeral> {
+        None
+    }
+
     /// Any numeral prints as something, in at most 255 bytes.
     fn print(&self, numeral: Numeral, scale: usize, printer: &mut Printer);
+
+    /// Prints up to [`BATCH`](super::batch::BATCH) numbers without tails at once, replaces each with its span in `room`, and returns
+    /// their length. None, with nothing changed, if it has no quick way to.
+    fn print_batch(
+        &self,
+        _numbers: &mut [u64],
+        _places: usize,
+        _scale: usize,
+        _room: &mut Room,
+    ) -> Option<usize> {
+        None
+    }
 
     fn write(&self, writer: &mut Writer);
 

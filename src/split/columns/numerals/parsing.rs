@@ -14,6 +14,11 @@ use crate::theory::information::fast_log2;
 
 /// Of the different values in a sample, at least this share must be numerals.
 const MIN_NUMERALS: f32 = 0.7;
+/// In a regular column, this share has the usual notation.
+const REGULAR: f32 = 0.8;
+/// If fewer than this share of a sample are different, values come back.
+const MOSTLY_NEW: f32 = 0.85;
+const MAX_SCALE_FOR_TABLE: usize = 9;
 const MAX_NOTATIONS_TRIED: usize = 5;
 const BITS_PER_DIGIT: f32 = 3.32;
 /// What a value is taken to cost if it does not fit a scale.
@@ -29,29 +34,58 @@ pub struct Parsed {
     pub strays: Vec<Span>,
 }
 
-/// None unless most of the `distinct` values, which are from a sample, are numerals.
-pub fn parse(text: &[u8], values: &[Span], distinct: &[Span]) -> Option<Parsed> {
+/// What a sample says of how a column spells its numbers.
+pub struct Spelling(AnyStyle);
+
+enum AnyStyle {
+    Decimal(Style<Decimal>),
+    Hexadecimal(Style<Hexadecimal>),
+    Time(Style<Time>),
+}
+
+impl Spelling {
+    /// None unless most of the `distinct` values, which are from a sample of `count`, are numerals.
+    pub fn of(text: &[u8], distinct: &[Span], count: usize) -> Option<Self> {
+        likeliest(text, distinct, (distinct.len() as f32) < MOSTLY_NEW * count as f32).map(Self)
+    }
+
+    /// Whether many values of the sample have an unusual notation or a tail, as words with digits in them do.
+    pub fn is_irregular(&self) -> bool {
+        matches!(&self.0, AnyStyle::Decimal(style) if style.is_irregular)
+    }
+
+    pub fn parse(self, text: &[u8], values: &[Span]) -> Parsed {
+        match self.0 {
+            AnyStyle::Decimal(style) => style.parse(text, values, List::Decimal),
+            AnyStyle::Hexadecimal(style) => style.parse(text, values, List::Hexadecimal),
+            AnyStyle::Time(style) => style.parse(text, values, List::Time),
+        }
+    }
+}
+
+fn likeliest(text: &[u8], distinct: &[Span], has_repeats: bool) -> Option<AnyStyle> {
     let enough = (MIN_NUMERALS * distinct.len() as f32) as usize + 1;
     let has_digit = |value: &&Span| value.of(text).iter().take(34).any(u8::is_ascii_digit);
     if distinct.iter().filter(has_digit).count() < enough / 2 {
         return None;
     }
-    let decimal = Style::<Decimal>::of(text, distinct, enough);
+    let decimal = Style::<Decimal>::of(text, distinct, enough, has_repeats);
     let found = decimal.as_ref().map_or(0, |style| style.fitting);
     // Every word with a digit is a decimal in some notation, so it is the usual one that counts.
     if found < distinct.len() {
         let better = enough.max(found + 1);
-        if let Some(style) = Style::<Time>::of(text, distinct, enough).filter(|style| style.fitting >= found)
-        {
-            return Some(style.parse(text, values, List::Time));
-        }
         if let Some(style) =
-            Style::<Hexadecimal>::of(text, distinct, enough).filter(|style| style.fitting >= better)
+            Style::<Time>::of(text, distinct, enough, has_repeats).filter(|style| style.fitting >= found)
         {
-            return Some(style.parse(text, values, List::Hexadecimal));
+            return Some(AnyStyle::Time(style));
+        }
+        if let Some(style) = Style::<Hexadecimal>::of(text, distinct, enough, has_repeats)
+            .filter(|style| style.fitting >= better)
+        {
+            return Some(AnyStyle::Hexadecimal(style));
         }
     }
-    decimal.map(|style| style.parse(text, values, List::Decimal))
+    decimal.map(AnyStyle::Decimal)
 }
 
 struct Style<N> {
@@ -61,6 +95,7 @@ struct Style<N> {
     scale: usize,
     /// The fewest places in the sample.
     least: usize,
+    is_irregular: bool,
 }
 
 /// The digits after a point: the run of them that follows the last `.` or `,`.
@@ -73,7 +108,7 @@ fn places_in(value: &[u8]) -> usize {
 }
 
 impl<N: Notation> Style<N> {
-    fn of(text: &[u8], sample: &[Span], enough: usize) -> Option<Self> {
+    fn of(text: &[u8], sample: &[Span], enough: usize, has_repeats: bool) -> Option<Self> {
         let read = |notation: &N, value: Span| {
             notation.parse(text, value, 0).or_else(|| notation.parse(text, value, places_in(value.of(text))))
         };
@@ -105,13 +140,18 @@ impl<N: Notation> Style<N> {
         scales.dedup();
         let cost =
             |scale: usize| if scales.len() == 1 { 0 } else { cost_at(&usual, text, sample, scale) as u32 };
-        let scale = scales.iter().copied().min_by_key(|&scale| cost(scale))?;
+        // Values that come back are best kept whole, where a table can find them.
+        let widest = scales.last().copied().filter(|&scale| has_repeats && scale <= MAX_SCALE_FOR_TABLE);
+        let scale = widest.or_else(|| scales.iter().copied().min_by_key(|&scale| cost(scale)))?;
+        let is_irregular =
+            scale < scales[scales.len() - 1] || (fitting as f32) < REGULAR * sample.len() as f32;
         // A notation that fits little is a word's digits, not a number with a unit.
         (MAX_NOTATIONS_TRIED * fitting >= sample.len()).then_some(Self {
             usual,
             fitting,
             scale,
             least: scales[0],
+            is_irregular,
         })
     }
 
@@ -129,8 +169,20 @@ impl<N: Notation> Style<N> {
         accelerated(
             #[inline(always)]
             || {
-                let mut previous = 0;
-                for (index, (&value, number)) in values.iter().zip(&mut numbers).enumerate() {
+                let (mut previous, mut index, has_short_form) = (0, 0, self.usual.has_short_form(self.scale));
+                loop {
+                    if has_short_form && let Some(choice) = registry.notations[0].1[self.least].checked_sub(1)
+                    {
+                        let run =
+                            index..index + self.parse_run(text, &values[index..], &mut numbers[index..]);
+                        if !run.is_empty() {
+                            (previous, index) = (numbers[run.end - 1], run.end);
+                        }
+                        if choice > 0 {
+                            choices[run].fill(choice.into());
+                        }
+                    }
+                    let Some(&value) = values.get(index) else { break };
                     let (notation, numeral) = match self.usual.parse(text, value, self.scale) {
                         Some(numeral) => (0, Some(numeral)),
                         None => registry.parse_unusual(text, value, self.scale),
@@ -151,11 +203,12 @@ impl<N: Notation> Style<N> {
                             registry.stray_form()
                         }
                     };
-                    *number = previous;
+                    numbers[index] = previous;
                     if choice > 0 {
                         choices.resize(values.len(), 0);
                         choices[index] = choice.into();
                     }
+                    index += 1;
                 }
             },
         );
@@ -171,6 +224,29 @@ impl<N: Notation> Style<N> {
             tails,
             strays,
         }
+    }
+
+    /// Reads short values of the usual form, and returns how many came before another.
+    #[inline(always)]
+    fn parse_run(&self, text: &[u8], values: &[Span], numbers: &mut [u64]) -> usize {
+        if self.scale == 0 {
+            self.parse_run_at(0, text, values, numbers)
+        } else {
+            self.parse_run_at(self.scale, text, values, numbers)
+        }
+    }
+
+    #[inline(always)]
+    fn parse_run_at(&self, scale: usize, text: &[u8], values: &[Span], numbers: &mut [u64]) -> usize {
+        for (index, (&value, number)) in values.iter().zip(numbers).enumerate() {
+            match self.usual.parse_short(text, value, scale) {
+                Some(numeral) if scale == 0 || self.places_of(numeral) == self.least => {
+                    *number = numeral.number
+                }
+                _ => return index,
+            }
+        }
+        values.len()
     }
 
     /// The usual places if they give this numeral, and otherwise its own.

@@ -1,5 +1,6 @@
 //! The forms of a column of numerals, and the text that they give its numbers.
 
+use super::batch::BATCH;
 use super::decimal::Decimal;
 use super::digits::Printer;
 use super::hexadecimal::Hexadecimal;
@@ -113,27 +114,47 @@ impl Forms {
 fn print<N: Notation>(
     forms: &[Form<N>],
     scale: usize,
-    numbers: &mut [u64],
-    choices: &[u64],
+    mut numbers: &mut [u64],
+    mut choices: &[u64],
     [mut tails, mut strays]: [&[u64]; 2],
     text: &mut [u8],
     mut at: usize,
 ) -> Decoded<usize> {
-    for (index, number) in numbers.iter_mut().enumerate() {
-        let Some((notation, places)) = &forms[choices.get(index).map_or(0, |&choice| choice as usize)] else {
-            *number = *strays.split_off_first().ok_or(Corrupt::ENDS_EARLY)?;
+    const TOO_MUCH: Corrupt = Corrupt("the columns spell too much text");
+    /// Fewer numbers are quicker one by one.
+    const MIN_BATCH: usize = 4;
+    while !numbers.is_empty() {
+        let (choice, mut count) = (choices.first().copied().unwrap_or(0), numbers.len().min(BATCH));
+        if let Some(next) = choices.get(..count) {
+            count = next.iter().position(|&other| other != choice).unwrap_or(count);
+            choices = &choices[count..];
+        }
+        let run = numbers.split_off_mut(..count).expect("within the numbers");
+        let Some((notation, places)) = &forms[choice as usize] else {
+            run.copy_from_slice(strays.split_off(..count).ok_or(Corrupt::ENDS_EARLY)?);
             continue;
         };
-        let tail = if *places > scale { *tails.split_off_first().ok_or(Corrupt::ENDS_EARLY)? } else { 0 };
-        let room = text[at..].first_chunk_mut().ok_or(Corrupt("the columns spell too much text"))?;
-        let mut printer = Printer::new(room);
-        notation.print(
-            Numeral { number: *number, places: *places, tail, ends_in_zero: false },
-            scale,
-            &mut printer,
-        );
-        *number = Span::new(at, at + printer.len()).0;
-        at += printer.len();
+        if count >= MIN_BATCH
+            && *places <= scale
+            && let Some(length) =
+                notation.print_batch(run, *places, scale, text[at..].first_chunk_mut().ok_or(TOO_MUCH)?)
+        {
+            run.iter_mut().for_each(|span| *span += at as u64);
+            at += length;
+            continue;
+        }
+        for number in run {
+            let tail =
+                if *places > scale { *tails.split_off_first().ok_or(Corrupt::ENDS_EARLY)? } else { 0 };
+            let mut printer = Printer::new(text[at..].first_chunk_mut().ok_or(TOO_MUCH)?);
+            notation.print(
+                Numeral { number: *number, places: *places, tail, ends_in_zero: false },
+                scale,
+                &mut printer,
+            );
+            *number = Span::new(at, at + printer.len()).0;
+            at += printer.len();
+        }
     }
     Ok(at)
 }
