@@ -105,7 +105,7 @@ impl Tracer<'_> {
         self.room = self.room.saturating_sub(parts.len());
         parts.reverse();
         let has_kept = parts.iter().any(|part| matches!(part, Span::Kept { .. }));
-        (!parts.is_empty()).then(|| if has_kept { Need::Parts(parts) } else { Need::Copies(parts) })
+        (!parts.is_empty()).then_some(if has_kept { Need::Parts(parts) } else { Need::Copies(parts) })
     }
 
     fn pass_whole(&mut self, entry: &Entry, spans: &[Span]) {

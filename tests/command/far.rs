@@ -113,7 +113,7 @@ fn copies_leave_samples_aligned() {
         let [far, near] = ["", "--no-long"]
             .map(|flag| sandbox.feed(&format!("{options} {flag} --block-size 400KB"), &original).ok());
         let copied = blocks(&listing(&sandbox, &far), "copied_bytes")[1];
-        assert!(copied > 49_000 && copied % 4 == 0 && far.len() < near.len(), "{options}: {copied}");
+        assert!(copied > 49_000 && copied.is_multiple_of(4) && far.len() < near.len(), "{options}: {copied}");
     }
 }
 

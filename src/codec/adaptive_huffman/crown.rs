@@ -42,8 +42,8 @@ impl Crown {
 
     /// Takes the parent of each position that is in use. No node before `first` has a new parent.
     pub fn retrace(&mut self, parents: &[u16], first: Position) {
-        for position in first..parents.len().min(CROWN) {
-            let above = &self.ways[usize::from(parents[position]) % CROWN];
+        for (position, &parent) in parents.iter().enumerate().take(CROWN).skip(first) {
+            let above = &self.ways[usize::from(parent) % CROWN];
             self.ways[position] = Way {
                 slots: (u64::from_le_bytes(above.slots) << 8 | u64::from(Slot::of(position).0)).to_le_bytes(),
                 inverse: above.inverse << 1 | position as u32 & 1,

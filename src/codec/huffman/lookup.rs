@@ -63,8 +63,8 @@ impl<const ROWS: usize> Place<ROWS> {
     fn of(indices: __m256i) -> Self {
         let within = _mm256_min_epu8(indices, _mm256_sub_epi8(indices, _mm256_set1_epi8((16 * ROWS) as i8)));
         let mut steps = [within; ROWS];
-        for row in 1..ROWS {
-            steps[row] = _mm256_sub_epi8(within, _mm256_set1_epi8(16 * row as i8));
+        for (row, step) in steps.iter_mut().enumerate().skip(1) {
+            *step = _mm256_sub_epi8(within, _mm256_set1_epi8(16 * row as i8));
         }
         Self { steps, is_in_first: _mm256_cmpeq_epi8(within, indices) }
     }

@@ -16,7 +16,7 @@ fn far_settings() -> Settings {
 pub fn patchwork(seed: u64, length: usize) -> Vec<u8> {
     let (mut noise, mut bytes) = (Noise::new(seed), Vec::new());
     while bytes.len() < length {
-        let count = 1 + noise.below(if seed % 2 == 0 { 2000 } else { 20_000 }) as usize;
+        let count = 1 + noise.below(if seed.is_multiple_of(2) { 2000 } else { 20_000 }) as usize;
         let start = bytes.len() - noise.below(bytes.len().min(150_000) as u32) as usize;
         match noise.below(4) {
             0 => bytes.extend(noise.prose(count)),

@@ -92,7 +92,7 @@ fn a_seek_gets_past_a_damaged_block_and_a_read_never_does() {
     let (mut decoder, mut out) = (Decoder::new(Cursor::new(archive)), Vec::new());
     for _ in 0..2 {
         assert!(decoder.read_to_end(&mut out).is_err() && decoder.read(&mut [0]).is_err());
-        decoder.seek(SeekFrom::Current(0)).unwrap();
+        decoder.stream_position().unwrap();
     }
     decoder.seek(SeekFrom::Current(BLOCK as i64)).and_then(|_| decoder.read_to_end(&mut out)).unwrap();
     assert!(out == [&original[..BLOCK], &original[2 * BLOCK..]].concat());

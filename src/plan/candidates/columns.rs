@@ -58,7 +58,8 @@ fn size_by(encoding: Encoding, bytes: &[u8]) -> f32 {
 
 fn wins_on_excerpt(bytes: &[u8]) -> bool {
     let excerpt = excerpt(bytes, RECORDS_TRIAL_SHARE);
-    size_by(Encoding::Columns(Effort::QUICK), excerpt) < RECORDS_WORTH_A_TRIAL * size_by(Encoding::Lz77(Search::Hasty), excerpt)
+    size_by(Encoding::Columns(Effort::QUICK), excerpt)
+        < RECORDS_WORTH_A_TRIAL * size_by(Encoding::Lz77(Search::Hasty), excerpt)
 }
 
 /// Whether whole records come back further apart than an excerpt shows. Columns pay for their numbers again.

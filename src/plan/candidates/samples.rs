@@ -4,6 +4,7 @@ use crate::coding::{Encoding, Model};
 use crate::detect::{Guess, rows_help};
 use crate::model::image;
 use crate::model::media::Margins;
+use crate::model::numeric::linear;
 use crate::plan::candidate::{Bid, Candidate, Content, Standing};
 use crate::plan::levels::{self, Level};
 use crate::plan::region::Region;
@@ -17,7 +18,6 @@ const TRIAL_LEVEL: Level = Level::of::<2>();
 /// With less, the tables and the start of each lane cost more than the better model saves.
 const MIN_SIDE_FOR_LANES: usize = 32;
 const MIN_SAMPLES_FOR_LANES: usize = 96 << 10;
-const MIN_FRAMES_FOR_LANES: usize = 48 << 10;
 /// A picture that takes less than a byte for so many samples may be better off with runs.
 const MIN_SAMPLES_PER_BYTE_FOR_RUNS: usize = 12;
 /// On a true picture the full model does better than its trial, so a series must cost less than this share of that.
@@ -102,7 +102,7 @@ fn encoding_for(piece: &Region, model: Model, layout: Layout) -> Encoding {
             width.count().min(length / layout.row_bytes()) >= MIN_SIDE_FOR_LANES
                 && length / layout.sample.bytes() >= MIN_SAMPLES_FOR_LANES
         }
-        None => model == Model::Linear && length / layout.frame_bytes() >= MIN_FRAMES_FOR_LANES,
+        None => model == Model::Linear && length / layout.frame_bytes() >= linear::MIN_FRAMES_FOR_LANES,
     };
     let encoding = settings.encoding(model, layout);
     if fills_lanes && settings.method.is_none() && settings.level() < levels::STRONG {

@@ -124,10 +124,9 @@ impl Specimen {
                 Self::Packets => {
                     bytes.extend(b"\x45\x00\x19\x5C\x7F\x00\x00\x01\x7F\x00\x00\x02\x1D\x4E\x1D\x4F\x80\x11");
                     bytes.extend(index.to_be_bytes());
-                    for beam in 0..20 {
+                    for beam in &signal[..20] {
                         bytes.extend(
-                            (20_000 + 37 * signal[beam] + level as i32 + noise.below(200) as i32)
-                                .to_le_bytes(),
+                            (20_000 + 37 * beam + level as i32 + noise.below(200) as i32).to_le_bytes(),
                         );
                         bytes.extend([noise.below(7) as u8, 0xC0, 0xEE]);
                     }

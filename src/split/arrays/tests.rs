@@ -190,6 +190,7 @@ fn audio_made_from_samples_costs_what_they_do() {
     let given = linear::Parameters {
         layout,
         margins: Margins::default(),
+        edition: crate::codec::edition::Edition::MIN,
         method: crate::codec::method::Method::Rice,
         max_order: MaxOrder::of::<16>(),
     };

@@ -123,6 +123,7 @@ pub fn decode<const ORDER: usize>(coded: &[u8], bytes: &mut [u8]) -> Decoded {
             let mut found = [[0; CHECK_INTERVAL]; PARTS];
             for start in (0..length).step_by(CHECK_INTERVAL) {
                 let count = CHECK_INTERVAL.min(length - start);
+                #[expect(clippy::needless_range_loop, reason = "it indexes all four parts")]
                 for at in 0..count {
                     let highs = [
                         a.decode_high(&mut from_a),

@@ -42,6 +42,9 @@ pub struct Parameters {
     pub max_order: MaxOrder,
 }
 
+/// With fewer, the tables and the start of each lane cost more than the better model saves.
+pub const MIN_FRAMES_FOR_LANES: usize = 48 << 10;
+
 pub fn memory(length: usize) -> usize {
     (16 << 20) + length
 }

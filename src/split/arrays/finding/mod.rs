@@ -8,4 +8,4 @@ mod survey;
 pub use database::page_size;
 pub use floats::share_of_floats;
 pub use strides::usual_stride;
-pub use survey::{Expected, Found, survey};
+pub use survey::{Expected, survey};

@@ -133,11 +133,11 @@ mod tests {
                 (i64::from(noise.below(1 << 17)) - (1 << 16), noise.below(4000) as f32 / 7.0 + 1.0);
             let times =
                 |step: Step, format: FloatFormat| format.unordered(step.times(multiple as u64, format));
-            assert_eq!(times(Step::of(size.into()), single), (multiple as f32 * size).to_bits().into());
+            assert_eq!(times(Step::of(size.into()), single), u64::from((multiple as f32 * size).to_bits()));
             assert_eq!(times(Step::of(0.1), double), (multiple as f64 * 0.1).to_bits());
             assert_eq!(times(Step::part(100), double), (multiple as f64 / 100.0).to_bits());
-            assert_eq!(times(Step::part(32767), single), (multiple as f32 / 32767.0).to_bits().into());
-            assert_eq!(times(Step::part(32768), single), (multiple as f32 / 32768.0).to_bits().into());
+            assert_eq!(times(Step::part(32767), single), u64::from((multiple as f32 / 32767.0).to_bits()));
+            assert_eq!(times(Step::part(32768), single), u64::from((multiple as f32 / 32768.0).to_bits()));
         }
         assert_eq!([1e-300, 1e300].map(|size| Step::of(size).times(1, single)), [0, 0]);
     }

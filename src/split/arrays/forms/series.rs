@@ -5,8 +5,10 @@ use std::rc::Rc;
 use super::form::Form;
 use crate::bits::bytes::write_section;
 use crate::bits::low_bits;
+use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::error::{Decoded, require};
+use crate::model::lanes;
 use crate::model::media::Margins;
 use crate::model::numeric::linear::{self, MaxOrder};
 use crate::shape::sample::{ByteOrder, Channels, Layout, SampleType, Sign};
@@ -45,10 +47,15 @@ pub fn write(sink: &mut Sink, numbers: Vec<u64>, predictor: Predictor) {
         Strength::Quick => MaxOrder::of::<16>(),
         _ => MaxOrder::MAX,
     };
+    let (family, frames) = (sink.effort().family(), numbers.len() / channels.count());
+    let is_in_lanes = family == Family::Fast && frames >= linear::MIN_FRAMES_FOR_LANES;
+    sink.streams.count(is_in_lanes.into());
+    let (method, edition) = linear_coder(family, is_in_lanes);
     let given = linear::Parameters {
         layout: Layout { sample, channels, ..Layout::BYTES },
         margins: Margins::default(),
-        method: linear_method(sink.effort().family()),
+        method,
+        edition,
         max_order,
     };
     write_section(&mut sink.plain, |out| linear::encode(&samples, &given, out));
@@ -63,8 +70,12 @@ fn width_for(numbers: &[u64]) -> usize {
     [2, 4].into_iter().find(|width| sizes >> (8 * width - 1) == 0).unwrap_or(0)
 }
 
-fn linear_method(family: Family) -> Method {
-    if family == Family::Strong { Method::Arithmetic } else { Method::Rice }
+fn linear_coder(family: Family, is_in_lanes: bool) -> (Method, Edition) {
+    match family {
+        _ if is_in_lanes => (Method::Arithmetic, lanes::EDITION),
+        Family::Fast => (Method::Rice, Edition::MIN),
+        Family::Strong => (Method::Arithmetic, Edition::MIN),
+    }
 }
 
 pub fn read(source: &mut Source, count: usize) -> Decoded<Rc<Vec<u64>>> {
@@ -74,7 +85,8 @@ pub fn read(source: &mut Source, count: usize) -> Decoded<Rc<Vec<u64>>> {
     }
     require(count >= MIN_LINEAR, "a series is too short for its predictor")?;
     let mut samples = vec![0; count * width];
-    linear::decode(linear_method(source.family), source.plain.section()?, &mut samples)?;
+    let (method, edition) = linear_coder(source.family, source.streams.count(1)? == 1);
+    linear::decode(method, edition, source.plain.section()?, &mut samples)?;
     let mut numbers = Column::new(&samples, width).numbers(ByteOrder::Little);
     extend_signs(&mut numbers, width);
     Ok(Rc::new(numbers))
