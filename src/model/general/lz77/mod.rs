@@ -15,6 +15,7 @@ mod optimal;
 mod reader;
 mod sequence;
 pub mod short;
+mod sparse;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -27,6 +28,7 @@ use self::lazy::Lazy;
 use self::matching::Parser;
 use self::optimal::Optimal;
 use self::sequence::SECTION;
+use self::sparse::Sparse;
 pub use self::way::Effort;
 use self::writer::SectionWriter;
 use crate::bits::bytes::ByteReader;
@@ -36,6 +38,8 @@ use crate::progress;
 /// How hard the encoder looks for matches, from the fastest way to the best.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Search {
+    /// A quicker form of [`LongMatches`](Self::LongMatches).
+    Sparse,
     Hasty,
     Greedy,
     TwoTables,
@@ -48,7 +52,7 @@ pub enum Search {
 
 pub fn memory(length: usize, search: Search) -> usize {
     let tables = match search {
-        Search::Hasty | Search::Greedy | Search::TwoTables => 2 << 20,
+        Search::Sparse | Search::Hasty | Search::Greedy | Search::TwoTables => 2 << 20,
         Search::QuickLazy | Search::LongMatches | Search::Lazy => (1 << 20) + (16 * length).min(7 << 20),
         Search::Optimal(_) => (3 << 20) + tree::Tree::memory(length),
     };
@@ -58,6 +62,7 @@ pub fn memory(length: usize, search: Search) -> usize {
 pub fn encode(bytes: &[u8], search: Search, out: &mut Vec<u8>) {
     let length = bytes.len();
     match search {
+        Search::Sparse => encode_with(Sparse::new(length), bytes, out),
         Search::Hasty => encode_with(OneTable::<7>::parser(length, 15), bytes, out),
         Search::Greedy => encode_with(OneTable::<6>::parser(length, 16), bytes, out),
         Search::TwoTables => encode_with(Graded::parser(length), bytes, out),

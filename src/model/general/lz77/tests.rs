@@ -23,6 +23,7 @@ pub fn varied(seed: u64, length: usize) -> Vec<u8> {
 #[test]
 fn every_parser_writes_the_same_on_every_cpu_and_it_comes_back() {
     let searches = [
+        Search::Sparse,
         Search::Hasty,
         Search::Greedy,
         Search::TwoTables,

@@ -60,7 +60,7 @@ impl<'a> Chains<'a> {
     pub fn parse(&self, search: Search, sequences: &mut Vec<Sequence>) {
         // How many links are followed, and below what length the next position is tried too.
         let (depth, good_enough) = match search {
-            Search::Hasty => (1, 0),
+            Search::Sparse | Search::Hasty => (1, 0),
             Search::Greedy => (2, 0),
             Search::TwoTables => (3, 10),
             Search::QuickLazy => (8, 32),
