@@ -30,7 +30,7 @@ pub struct Fit {
     /// Those for the guide first.
     pub weights: Vec<f64>,
     guide_taps: usize,
-    error: f64,
+    pub error: f64,
     pub bits: f32,
 }
 
@@ -54,14 +54,14 @@ impl Analyst {
         let (order, length) = (self.max_order, stretch.len());
         let mut lags = vec![0.0; order.max(GUIDE_TAPS) + 1];
         for (lag, sum) in lags.iter_mut().enumerate() {
-            *sum = correlation(&self.own, &self.own, PAD - lag);
+            *sum = correlation(self.unpadded(), &self.own[PAD - lag..]);
         }
         let mut best = solve(0, order, length, |a, b| lags[a.abs_diff(b)]);
         if has_guide {
             // Entry `i` is the own signal against the guide `i - REACH` samples later.
             let mut across = vec![0.0; order + GUIDE_TAPS];
             for (index, sum) in across.iter_mut().enumerate() {
-                *sum = correlation(&self.own, &self.guide, PAD + index - REACH);
+                *sum = correlation(self.unpadded(), &self.guide[PAD + index - REACH..]);
             }
             // Term 0 is the sample itself, then come the guide's taps, then the own lags.
             let lag_of =
@@ -80,6 +80,11 @@ impl Analyst {
         std::mem::swap(&mut self.own, &mut self.guide);
         self.guide_lags = lags;
         filter
+    }
+
+    #[inline(always)]
+    fn unpadded(&self) -> &[f64] {
+        &self.own[PAD..self.own.len() - PAD]
     }
 
     /// Takes out the mean, and fades the ends.
@@ -106,16 +111,11 @@ pub fn fading_window(length: usize) -> impl Iterator<Item = f64> {
     (0..length).map(fade).map(|x| x * x * (3.0 - 2.0 * x))
 }
 
-/// The sum of the products of `signal` with `other` read from `start`.
+/// The sum of the products of two signals. The first has whole rows of lanes.
 #[inline(always)]
-fn correlation(signal: &[f64], other: &[f64], start: usize) -> f64 {
+pub fn correlation(signal: &[f64], other: &[f64]) -> f64 {
     let mut sums = [0.0; LANES];
-    for (a, b) in signal[PAD..signal.len() - PAD]
-        .as_chunks::<LANES>()
-        .0
-        .iter()
-        .zip(other[start..].as_chunks::<LANES>().0)
-    {
+    for (a, b) in signal.as_chunks::<LANES>().0.iter().zip(other.as_chunks::<LANES>().0) {
         for lane in 0..LANES {
             sums[lane] += a[lane] * b[lane];
         }

@@ -8,7 +8,7 @@
 
 use super::channel::{GUIDE_TAPS, Reach};
 use crate::bits::integer::sign_extend;
-use crate::model::numeric::linear::analysis::{MaxOrder, fading_window, quantise, solve};
+use crate::model::numeric::linear::analysis::{MaxOrder, correlation, fading_window, quantise, solve};
 use crate::model::numeric::linear::filter::{Filter, HISTORY, MAX_SHIFT};
 use crate::model::numeric::linear::middle;
 use crate::shape::sample::Layout;
@@ -21,6 +21,10 @@ const PAD: usize = HISTORY + 8;
 const WIDTH: usize = 16;
 /// So many lags share each load of a signal.
 const LAGS_AT_ONCE: usize = 4;
+/// A filter that leaves less than this share of the differences' energy may be fitting the rounding of the sums, if it
+/// has more than a few weights.
+const MIN_RESOLVED: f64 = 1e-4;
+const MAX_ROBUST_ORDER: usize = 8;
 
 /// One channel of a stretch.
 #[derive(Default)]
@@ -31,6 +35,7 @@ struct Signal {
     differences: Vec<f32>,
     /// Its correlation with itself, from lag zero up.
     lags: Vec<f64>,
+    difference_energy: f64,
 }
 
 pub struct Fitter<'a> {
@@ -91,7 +96,10 @@ impl<'a> Fitter<'a> {
         self.own.take(&self.samples, &self.window, order.max(GUIDE_TAPS));
         let (own, guide) = (&self.own, &self.guide);
         let mut best = solve(0, order, length, |a, b| own.lags[a.abs_diff(b)]);
-        if has_guide {
+        if order > MAX_ROBUST_ORDER && best.error < MIN_RESOLVED * own.difference_energy {
+            let lags = own.exact_lags(order);
+            best = solve(0, order, length, |a, b| lags[a.abs_diff(b)]);
+        } else if has_guide {
             // Entry `i` is the own signal against the guide `i - (GUIDE_TAPS - 1)` samples later.
             let across = own.correlations(guide, PAD + 1 - GUIDE_TAPS, order + GUIDE_TAPS);
             // Term 0 is the sample itself, then come the guide's taps, then the own lags.
@@ -141,8 +149,20 @@ impl Signal {
             *difference = later - earlier;
         }
         let ([energy], steps) = (products(&self.faded, &self.faded, PAD), self.steps(self, PAD, max_lag));
+        self.difference_energy = steps[0];
         // The correlation is even, so its first fall is half of its first bend.
         self.lags = added_up(energy, steps[0] / 2.0, steps);
+    }
+
+    /// Its correlation with itself again, in double precision.
+    #[inline(always)]
+    fn exact_lags(&self, max_lag: usize) -> Vec<f64> {
+        let wide: Vec<f64> = self.faded.iter().map(|&faded| faded.into()).collect();
+        let mut lags = vec![0.0; max_lag + 1];
+        for (lag, sum) in lags.iter_mut().enumerate() {
+            *sum = correlation(&wide[PAD..wide.len() - PAD], &wide[PAD + lag..]);
+        }
+        lags
     }
 
     /// The correlation of the differences with those of `other`, read from `count` starts in turn.
