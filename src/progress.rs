@@ -18,6 +18,9 @@ struct Job {
     /// Bytes that models have to go through, and how many they have.
     expected: u64,
     done: u64,
+    /// What each byte that a model goes through counts for now, and the most that may still count.
+    rate: f64,
+    left: u64,
 }
 
 thread_local! {
@@ -25,6 +28,11 @@ thread_local! {
 }
 
 impl Job {
+    fn after(self, bytes: u64) -> Self {
+        let counted = bytes.min(self.left);
+        Self { done: self.done + counted, left: self.left - counted, ..self }
+    }
+
     fn backlog(self) -> u64 {
         self.input - self.input * self.done / self.expected.max(1)
     }
@@ -67,12 +75,23 @@ pub fn take_on(input: usize) {
 
 /// Says how many bytes the job will give to models.
 pub fn expect(bytes: usize) {
-    change(|job| Job { expected: bytes as u64, done: 0, ..job });
+    change(|job| Job { expected: bytes as u64, done: 0, rate: 1.0, left: bytes as u64, ..job });
 }
 
 /// Says that a model has gone through this many more bytes. Trials may add up to more than was expected.
 pub fn advance(bytes: usize) {
-    change(|job| Job { done: (job.done + bytes as u64).min(job.expected), ..job });
+    change(|job| job.after((bytes as f64 * job.rate) as u64));
+}
+
+/// Runs `work`, which counts as `worth` bytes in all, and in which models go through about `expected`.
+pub fn stage<T>(worth: usize, expected: usize, work: impl FnOnce() -> T) -> T {
+    let Some(outer) = JOB.get() else { return work() };
+    let own = outer.left.min((worth as f64 * outer.rate) as u64);
+    let rate = if expected == 0 { 0.0 } else { own as f64 / expected as f64 };
+    change(|job| Job { rate, left: own, ..job });
+    let result = work();
+    change(|job| Job { rate: outer.rate, left: outer.left - own, ..job.after(own) });
+    result
 }
 
 /// For a loop over single bytes, each of which calls this with its index.
@@ -96,6 +115,13 @@ mod tests {
         assert_eq!(left(), Some(1000));
         (0..STEP).for_each(pass);
         assert_eq!(left(), Some(750));
+        stage(STEP, 10 * STEP, || {
+            advance(5 * STEP);
+            assert_eq!(left(), Some(625));
+            stage(0, 0, || advance(STEP));
+            assert_eq!(left(), Some(625));
+        });
+        assert_eq!(left(), Some(500));
         advance(9 * STEP);
         assert_eq!(left(), Some(0));
         drop(underway);
