@@ -76,11 +76,14 @@ impl Sink {
             return write(self, only);
         }
         let tried = ways.iter().map(|&way| {
-            let mut trial = Self { guides: self.guides.clone(), ..Self::new(self.effort()) };
+            let mut trial = Self { guides: self.guides.clone(), ..Self::new(self.effort().for_trials()) };
             write(&mut trial, way);
-            trial
+            (trial, way)
         });
-        let best = tried.min_by_key(Self::size).expect("a way");
+        let (best, way) = tried.min_by_key(|(trial, _)| trial.size()).expect("a way");
+        if best.effort() != self.effort() {
+            return write(self, way);
+        }
         self.streams.append(best.streams);
         self.plain.extend(best.plain);
         self.guides = best.guides;

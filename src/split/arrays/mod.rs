@@ -50,8 +50,7 @@ pub fn encode(bytes: &[u8], given: &Parameters, out: &mut Vec<u8>) {
         sink.plain.extend([0; 4]);
         let arrays: Vec<&Array> = found.iter().map(|found| &found.array).collect();
         regions::write(&mut sink, bytes, &arrays, |sink, column, index| {
-            choice::write(sink, column, found[index].nature);
-            progress::advance(column.length());
+            progress::stage(column.length(), 0, || choice::write(sink, column, found[index].nature));
         });
         *out = sink.plain;
         if sink.streams.fits(bytes.len()) || found.is_empty() {

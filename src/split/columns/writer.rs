@@ -9,6 +9,7 @@ use super::limits::{Budget, MAX_DEPTH, MAX_OUTER_GUIDES, NO_COLUMN, max_text};
 use super::numerals::{Parsed, Spelling};
 use super::span::{Span, padded, spread};
 use crate::error::{Corrupt, Decoded};
+use crate::progress;
 use crate::split::streams::{Strength, Texture, Writer, write_indexes, write_integers};
 
 const SAMPLE: usize = 48;
@@ -20,6 +21,8 @@ const MIN_CUT_AGAIN: usize = 24;
 /// A dictionary must save this share of the bytes.
 const MIN_REPEATED: f32 = 0.25;
 const MIN_REPEATED_NUMERALS: f32 = 0.6;
+/// Entries that are used this often are categories, which stay a dictionary since they may guide other columns.
+const USES_PER_CATEGORY: usize = 4;
 /// If more than one value in so many is a stray, strays get no number.
 const VALUES_PER_STRAY: usize = 40;
 /// Strings this long that use so few different bytes are sequences, whose matches run across values.
@@ -86,9 +89,11 @@ impl<'a> ColumnWriter<'a> {
         let guides: Vec<OnceCell<Guide>> = cut.columns.iter().map(|_| OnceCell::new()).collect();
         let mut earlier = outer[outer.len().saturating_sub(MAX_OUTER_GUIDES)..].to_vec();
         earlier.push(if cut.template_lengths.len() > 1 { &cut.sequence } else { &[] });
+        let value_length = self.text.len() / cut.columns.iter().map(Vec::len).sum::<usize>().max(1);
         for (values, guide) in cut.columns.into_iter().zip(&guides) {
+            let ways = Ways { dictionary: true, numerals: true, ..ways }.inner();
             let numbers =
-                self.column(&values, &earlier, Ways { dictionary: true, numerals: true, ..ways }.inner())?;
+                progress::stage(values.len() * value_length, 0, || self.column(&values, &earlier, ways))?;
             earlier.push(guide.get_or_init(|| numbers));
         }
         Ok(())
@@ -124,10 +129,14 @@ impl<'a> ColumnWriter<'a> {
                 |writer| writer.dictionary(indexed, earlier, ways),
             ),
             (Some(parsed), None) => self.numerals(parsed, values, earlier, ways),
-            (None, Some(indexed)) if is_careful && !is_few => self.smaller(
-                |writer| writer.dictionary(indexed, earlier, ways),
-                |writer| writer.text(values, earlier, ways),
-            ),
+            (None, Some(indexed))
+                if is_careful && !is_few && indexed.0.len() * USES_PER_CATEGORY > values.len() =>
+            {
+                self.smaller(
+                    |writer| writer.dictionary(indexed, earlier, ways),
+                    |writer| writer.text(values, earlier, ways),
+                )
+            }
             (None, Some(indexed)) => self.dictionary(indexed, earlier, ways),
             (None, None) => self.text(values, earlier, ways),
         }
@@ -136,23 +145,25 @@ impl<'a> ColumnWriter<'a> {
     /// Writes a column both ways. The first is kept unless the second is smaller.
     fn smaller(
         &mut self,
-        first: impl FnOnce(&mut Self) -> Decoded<Guide>,
-        second: impl FnOnce(&mut Self) -> Decoded<Guide>,
+        first: impl FnOnce(&mut Self) -> Decoded<Guide> + Clone,
+        second: impl FnOnce(&mut Self) -> Decoded<Guide> + Clone,
     ) -> Decoded<Guide> {
         /// The first way gives the better guide, and is quicker to read.
         const MUST_SAVE: usize = 30;
-        let fork = || Self { streams: Writer::new(self.streams.effort), ..*self };
+        let effort = self.streams.effort.for_trials();
+        let (fork, is_final) =
+            (|| Self { streams: Writer::new(effort), ..*self }, effort == self.streams.effort);
         let (mut a, mut b) = (fork(), fork());
-        let (kept, guide) = match (first(&mut a), second(&mut b)) {
-            (Ok(_), Ok(guide)) if b.streams.size() + b.streams.size() / MUST_SAVE + 8 < a.streams.size() => {
-                (b, guide)
-            }
-            (Ok(guide), _) => (a, guide),
-            (Err(_), guide) => (b, guide?),
-        };
+        let (from_a, from_b) = (first.clone()(&mut a), second.clone()(&mut b));
+        let saves = |size: usize| size + size / MUST_SAVE + 8 < a.streams.size();
+        let is_second = from_a.is_err() || (from_b.is_ok() && saves(b.streams.size()));
+        if !is_final {
+            return if is_second { second(self) } else { first(self) };
+        }
+        let (kept, guide) = if is_second { (b, from_b) } else { (a, from_a) };
         (self.budget, self.text_left) = (kept.budget, kept.text_left);
         self.streams.append(kept.streams);
-        Ok(guide)
+        guide
     }
 
     fn dictionary(

@@ -47,13 +47,15 @@ enum Coder {
     Lz77,
     /// The byte of each run and its length, as two streams that are not runs themselves.
     Runs,
+    ShortLz77,
+    ModelledLz77,
     Bwt,
     Mix,
 }
 
-const CODERS: [Coder; 8] = {
+const CODERS: [Coder; 10] = {
     use Coder::*;
-    [Stored, Constant, Huffman, Arithmetic, Lz77, Runs, Bwt, Mix]
+    [Stored, Constant, Huffman, Arithmetic, Lz77, Runs, ShortLz77, ModelledLz77, Bwt, Mix]
 };
 
 /// The strong coders take long to set up, so they may not be asked for less than this.
@@ -84,7 +86,7 @@ pub fn pack(bytes: &[u8], texture: Texture, mut effort: Effort, out: &mut Vec<u8
     if texture == Texture::Text && bits < TINY_ALPHABET_BITS {
         let is_quick = effort.search < lz77::Search::QuickLazy;
         effort.search =
-            if is_quick { lz77::Search::Hasty } else { effort.search.max(lz77::Search::LongMatches) };
+            if is_quick { lz77::Search::Sparse } else { effort.search.max(lz77::Search::LongMatches) };
     }
     let (mut simple, mut simple_size) = (order_zero(&histogram), order_zero_size(&histogram));
     let runs = (runs::repeats(bytes) as f32 > MIN_REPEATS * bytes.len() as f32).then(|| runs::split(bytes));
@@ -107,10 +109,15 @@ pub fn pack(bytes: &[u8], texture: Texture, mut effort: Effort, out: &mut Vec<u8
     let has_matches =
         || effort.strength != Strength::Quick || is_wordy || sampling::has_long_repeats(bytes, bits);
     let is_strong = texture != Texture::Symbols && bytes.len() >= MIN_STRONG;
+    let matches = if bytes.len() < lz77::short::WORTHWHILE { Coder::ShortLz77 } else { Coder::Lz77 };
     let rivals: &[Coder] = match effort.strength {
+        Strength::Mixing(_) if is_strong && bits < TINY_ALPHABET_BITS => &[Coder::Mix, Coder::ModelledLz77],
         Strength::Mixing(_) if is_strong => &[Coder::Mix],
-        Strength::Sorting if is_strong => &[Coder::Lz77, Coder::Bwt],
-        _ if !bytes.is_empty() && has_matches() => &[Coder::Lz77],
+        Strength::Sorting if is_strong && matches == Coder::ShortLz77 => {
+            &[matches, Coder::Bwt, Coder::ModelledLz77]
+        }
+        Strength::Sorting if is_strong => &[Coder::ModelledLz77, Coder::Bwt],
+        _ if !bytes.is_empty() && has_matches() => &[matches],
         _ => &[],
     };
     let keep_smaller = |coder: Coder, out: &mut Vec<u8>| {
@@ -154,6 +161,10 @@ fn write_with(coder: Coder, bytes: &[u8], effort: Effort, out: &mut Vec<u8>) {
         (Coder::Huffman, _) => write_section(out, |out| huffman::encode_stream(bytes, out)),
         (Coder::Arithmetic, _) => write_section(out, |out| arithmetic::encode(bytes, out)),
         (Coder::Lz77, _) => write_section(out, |out| lz77::encode(bytes, effort.search, out)),
+        (Coder::ShortLz77, _) => write_section(out, |out| lz77::short::encode(bytes, effort.search, out)),
+        (Coder::ModelledLz77, _) => {
+            write_section(out, |out| lz77::modelled::encode(bytes, effort.parsing(), out))
+        }
         (Coder::Bwt, _) => write_section(out, |out| bwt::encode(bytes, out)),
         (Coder::Mix, Strength::Mixing(breadth)) => write_section(out, |out| mix::encode(bytes, breadth, out)),
         (Coder::Runs | Coder::Mix, _) => unreachable!("chosen only with what it needs"),
@@ -177,7 +188,7 @@ fn read_coder(reader: &mut ByteReader) -> Decoded<Coder> {
 
 fn read_with(coder: Coder, reader: &mut ByteReader, family: Family, bytes: &mut [u8]) -> Decoded {
     const MISPLACED: &str = "a stream has a coder that is not allowed there";
-    let is_strong = matches!(coder, Coder::Bwt | Coder::Mix);
+    let is_strong = matches!(coder, Coder::ModelledLz77 | Coder::Bwt | Coder::Mix);
     require(!is_strong || (family == Family::Strong && bytes.len() >= MIN_STRONG), MISPLACED)?;
     match coder {
         Coder::Stored => reader.take(bytes.len()).map(|stored| bytes.copy_from_slice(stored)),
@@ -186,6 +197,8 @@ fn read_with(coder: Coder, reader: &mut ByteReader, family: Family, bytes: &mut 
         Coder::Arithmetic => arithmetic::decode(reader.section()?, bytes),
         Coder::Lz77 => lz77::decode(reader.section()?, bytes),
         Coder::Runs => Err(Corrupt(MISPLACED)),
+        Coder::ShortLz77 => lz77::short::decode(reader.section()?, bytes),
+        Coder::ModelledLz77 => lz77::modelled::decode(reader.section()?, bytes),
         Coder::Bwt => bwt::decode(reader.section()?, bytes),
         Coder::Mix => mix::decode(reader.section()?, bytes),
     }

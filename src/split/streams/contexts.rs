@@ -46,14 +46,18 @@ pub fn write_best<'a>(
     bins: Bins,
     earlier: &[&'a [u64]],
 ) -> Vec<Context<'a>> {
-    const SAMPLE: usize = 6000;
     /// A context must bring the cost below this share.
     const CLEAR_GAIN: f32 = 0.99;
-    let start = numbers.len().saturating_sub(SAMPLE) / 2;
+    let (sample, most) = if writer.effort.is_mixing() {
+        (6000, usize::MAX)
+    } else {
+        ((numbers.len() / 4).clamp(500, 3000), 12)
+    };
+    let start = numbers.len().saturating_sub(sample) / 2;
     let symbols: Vec<u8> =
-        numbers[start..].iter().take(SAMPLE).map(|&number| bins.symbol(number).0).collect();
+        numbers[start..].iter().take(sample).map(|&number| bins.symbol(number).0).collect();
     let (bar, mut found) = (CLEAR_GAIN * adaptive_cost(&symbols, |_| 0), Vec::new());
-    for (back, guide) in sampling::guides(earlier, numbers.len(), writer.effort) {
+    for (back, guide) in sampling::guides(earlier, numbers.len(), writer.effort).into_iter().take(most) {
         for context in [Aspect::Value, Aspect::Step].map(|aspect| Context { guide, aspect }) {
             found.push((adaptive_cost(&symbols, |at| context.at(start + at)), back, context));
         }

@@ -16,7 +16,7 @@ pub enum Strength {
     Quick,
     /// The same coders, with larger samples and trials in full.
     Careful,
-    /// Numbers by context mixing, and text by block sorting.
+    /// Text by block sorting or modelled matches, and numbers by context mixing where that is worth its time.
     Sorting,
     /// All by context mixing.
     Mixing(Breadth),
@@ -38,9 +38,21 @@ impl Effort {
         Self { search: lz77::Search::Hasty, strength }
     }
 
-    /// Quicker, and still about as small.
-    pub(super) fn for_trials(self) -> Self {
-        Self { search: self.search.min(lz77::Search::Lazy), ..self }
+    /// That by which ways to code are compared. If it is another, the best way is then coded again.
+    pub fn for_trials(self) -> Self {
+        match self.strength {
+            Strength::Careful | Strength::Sorting => Self::QUICK,
+            Strength::Quick | Strength::Mixing(_) => self,
+        }
+    }
+
+    /// For lz77 with the arithmetic coder.
+    pub(super) fn parsing(self) -> lz77::Effort {
+        if let lz77::Search::Optimal(effort) = self.search { effort } else { lz77::Effort::MIN }
+    }
+
+    pub fn is_mixing(self) -> bool {
+        matches!(self.strength, Strength::Mixing(_))
     }
 
     pub fn family(self) -> Family {
@@ -52,10 +64,11 @@ impl Effort {
 
     /// The working memory of the coders for a stream of `length` bytes.
     pub fn memory(self, length: usize) -> usize {
+        let slow = bwt::memory(length).max(lz77::modelled::memory(length));
         lz77::memory(length, self.search).max(match self.strength {
             Strength::Quick | Strength::Careful => 0,
-            Strength::Sorting => bwt::memory(length),
-            Strength::Mixing(breadth) => mix::memory(length, breadth).max(bwt::memory(length)),
+            Strength::Sorting => slow,
+            Strength::Mixing(breadth) => mix::memory(length, breadth).max(slow),
         })
     }
 }

@@ -33,16 +33,19 @@ pub fn write_integers(writer: &mut Writer, values: &[u64], earlier: &[&[u64]], l
         write_predicted(writer, &table.entries, &of_entries, &[]);
         write_predicted(writer, &table.ranks, &of_ranks, earlier);
     };
-    if writer.effort.strength != Strength::Quick {
-        let [mut with, mut without] = [Writer::new(writer.effort), Writer::new(writer.effort)];
-        write_table(&mut with);
-        write_predicted(&mut without, values, &direct, earlier);
-        writer.append(if with.size() < without.size() { with } else { without });
-    } else if table.cost(&of_entries, &of_ranks) < direct.cost {
-        write_table(writer);
-    } else {
-        write_predicted(writer, values, &direct, earlier);
+    let write_direct = |writer: &mut Writer| write_predicted(writer, values, &direct, earlier);
+    if writer.effort.strength == Strength::Quick {
+        let is_cheaper = table.cost(&of_entries, &of_ranks) < direct.cost;
+        return if is_cheaper { write_table(writer) } else { write_direct(writer) };
     }
+    let (effort, ways) = (writer.effort.for_trials(), [&write_direct as &dyn Fn(&mut Writer), &write_table]);
+    let tried = ways.map(|write| {
+        let mut trial = Writer::new(effort);
+        write(&mut trial);
+        (trial, write)
+    });
+    let (best, write) = tried.into_iter().min_by_key(|(trial, _)| trial.size()).expect("two ways");
+    if effort == writer.effort { writer.append(best) } else { write(writer) }
 }
 
 /// About the bits for each value, from a sample and without a table.

@@ -3,6 +3,8 @@
 
 use super::bins::Bins;
 use super::contexts::{Context, rough};
+use super::reader::Reader;
+use super::writer::Writer;
 use crate::bits::bytes::write_section;
 use crate::bits::low_bits;
 use crate::codec::arithmetic::{BitCoder, RangeDecoder, RangeEncoder};
@@ -17,15 +19,56 @@ const INPUTS: usize = 8;
 const PREDICTED_BITS: u32 = 8;
 /// Four decisions share a row of counters, which fills a cache line.
 const ROW: usize = 16;
+/// No other decision has this path.
+const FAVOURITE_PATH: u64 = 1 << 20;
 const LEAST_CHANCE: u16 = 16;
 
-pub fn encode(mut numbers: Vec<u64>, bins: Bins, contexts: &[Context], out: &mut Vec<u8>) {
-    write_section(out, |out| RangeEncoder::run(out, |coder| code(coder, &mut numbers, bins, contexts)));
+/// How a number becomes decisions.
+#[derive(Clone, Copy)]
+pub struct Spelling {
+    bins: Bins,
+    /// A symbol so common that the first decision is whether it has come.
+    favourite: Option<u8>,
 }
 
-pub fn decode(coded: &[u8], length: usize, bins: Bins, contexts: &[Context]) -> Decoded<Vec<u64>> {
+impl Spelling {
+    pub fn for_numbers(numbers: &[u64], bins: Bins) -> Self {
+        /// The first decision must spare the others once in so many numbers.
+        const MAX_RARITY: usize = 3;
+        let mut counts = [0; 256];
+        numbers.iter().for_each(|&number| counts[usize::from(bins.symbol(number).0)] += 1);
+        let commonest = (0..=255).max_by_key(|&symbol| counts[usize::from(symbol)]);
+        let pays =
+            |&symbol: &u8| bins.symbol_bits() > 1 && counts[usize::from(symbol)] * MAX_RARITY > numbers.len();
+        Self { bins, favourite: commonest.filter(pays) }
+    }
+
+    pub fn write(self, writer: &mut Writer) {
+        writer.count(self.favourite.map_or(0, |symbol| usize::from(symbol) + 1));
+    }
+
+    pub fn read(reader: &mut Reader, bins: Bins) -> Decoded<Self> {
+        let favourite = reader.count(bins.symbols as usize)?.checked_sub(1);
+        Ok(Self { bins, favourite: favourite.map(|symbol| symbol as u8) })
+    }
+
+    /// How many the mixer makes for these numbers.
+    pub fn decisions(self, numbers: &[u64]) -> usize {
+        let each = numbers.iter().map(|&number| self.bins.symbol(number)).map(|(symbol, plain)| {
+            let spelt = if self.favourite == Some(symbol) { 0 } else { self.bins.symbol_bits() };
+            u32::from(self.favourite.is_some()) + spelt + plain.min(PREDICTED_BITS)
+        });
+        each.map(|decisions| decisions as usize).sum()
+    }
+}
+
+pub fn encode(mut numbers: Vec<u64>, spelling: Spelling, contexts: &[Context], out: &mut Vec<u8>) {
+    write_section(out, |out| RangeEncoder::run(out, |coder| code(coder, &mut numbers, spelling, contexts)));
+}
+
+pub fn decode(coded: &[u8], length: usize, spelling: Spelling, contexts: &[Context]) -> Decoded<Vec<u64>> {
     let mut numbers = vec![0; length];
-    code(&mut RangeDecoder::new(coded), &mut numbers, bins, contexts).map(|()| numbers)
+    code(&mut RangeDecoder::new(coded), &mut numbers, spelling, contexts).map(|()| numbers)
 }
 
 struct Model {
@@ -67,10 +110,11 @@ impl Model {
     }
 }
 
-fn code(coder: &mut impl BitCoder, numbers: &mut [u64], bins: Bins, contexts: &[Context]) -> Decoded {
+fn code(coder: &mut impl BitCoder, numbers: &mut [u64], spelling: Spelling, contexts: &[Context]) -> Decoded {
+    let Spelling { bins, favourite } = spelling;
     let row_bits = (2 * numbers.len()).clamp(1 << 8, 1 << 14).ilog2();
     let memories = [255, 255, 255, 255, 1023, 255, 255, 255];
-    let panel = Panel::new(memories.map(|memory| (ROW << row_bits, memory)), 16, 24);
+    let panel = Panel::new(memories.map(|memory| (ROW << row_bits, memory)), 17, 24);
     let mut model = Model { panel, row_bits, hashes: [0; INPUTS] };
     accelerated(
         #[inline(always)]
@@ -94,7 +138,13 @@ fn code(coder: &mut impl BitCoder, numbers: &mut [u64], bins: Bins, contexts: &[
                     beside(1).map_or(history, |second| second ^ beside(0).unwrap_or(0) >> 1),
                 ];
                 model.hashes = views.map(|view| scramble(view.wrapping_add(0x5851_F42D_4C95_7F2D)));
-                let symbol = model.code(coder, bins.symbol(*number).0.into(), bins.symbol_bits(), 1, 0);
+                let own = bins.symbol(*number).0;
+                let symbol = match favourite {
+                    Some(usual) if model.code(coder, (own == usual).into(), 1, FAVOURITE_PATH, 16) == 1 => {
+                        usual.into()
+                    }
+                    _ => model.code(coder, own.into(), bins.symbol_bits(), 1, 0),
+                };
                 require(symbol < bins.symbols, "a symbol has no bin")?;
                 let (lowest, count) = bins.range(symbol);
                 let (mut left, path) = (count.saturating_sub(PREDICTED_BITS), 256 + u64::from(symbol));

@@ -3,6 +3,7 @@
 use super::bins::Bins;
 use super::bytes::Texture;
 use super::effort::Family;
+use super::mixed::Spelling;
 use super::reader::Reader;
 use super::writer::Writer;
 use super::{contexts, mixed};
@@ -15,6 +16,13 @@ const NUMBERS_PER_SYMBOL: usize = 24;
 /// Numbers that a byte holds keep a symbol each, so that lz77 and the pools can find their repeats.
 const MAX_DIRECT: u64 = 255;
 const MIN_SYMBOLS: usize = 48;
+
+const MIN_BITS_SAVED_PER_DECISION: f32 = 0.06;
+/// Mixing is not expected to save more of a stream.
+const MAX_SHARE_SAVED: f32 = 0.5;
+/// Whether mixing is worth its time is first tried on one part in so many.
+const START_SHARE: usize = 16;
+const MIN_START: usize = 3000;
 
 const BINNED: u8 = 0;
 const MIXED: u8 = 1;
@@ -39,19 +47,38 @@ pub fn write(writer: &mut Writer, residuals: &[u64], centre: u64, earlier: &[&[u
     }
     writer.count(bins.precision as usize);
     writer.count(bins.negatives as usize);
-    let mut binned = Writer::new(writer.effort);
     if writer.effort.family() == Family::Fast || residuals.len() < mixed::MIN_LENGTH {
         return write_binned(writer, residuals, centre, bins);
     }
-    write_binned(&mut binned, residuals, centre, bins);
-    let (mut trial, centred): (_, Vec<u64>) = (
-        Writer::new(writer.effort),
-        residuals.iter().map(|residual| residual.wrapping_sub(centre)).collect(),
-    );
-    trial.byte(MIXED);
-    let contexts = contexts::write_best(&mut trial, &centred, bins, earlier);
-    mixed::encode(centred, bins, &contexts, &mut trial.body);
-    writer.append(if trial.size() < binned.size() { trial } else { binned });
+    let (effort, mut header) = (writer.effort, Writer::new(writer.effort));
+    let centred: Vec<u64> = residuals.iter().map(|residual| residual.wrapping_sub(centre)).collect();
+    header.byte(MIXED);
+    let contexts = contexts::write_best(&mut header, &centred, bins, earlier);
+    let spelling = Spelling::for_numbers(&centred, bins);
+    spelling.write(&mut header);
+    // Each decision takes the mixer some time, which only the last levels spend for any gain at all.
+    let toll = if effort.is_mixing() { 0.0 } else { MIN_BITS_SAVED_PER_DECISION / 8.0 };
+    let tried = |count: usize, effort| {
+        let (mut binned, mut mixed) = (Writer::new(effort), Vec::new());
+        write_binned(&mut binned, &residuals[..count], centre, bins);
+        let (size, toll) = (binned.size() as f32, toll * spelling.decisions(&centred[..count]) as f32);
+        let is_hopeful = size * MAX_SHARE_SAVED > toll;
+        if is_hopeful {
+            mixed::encode(centred[..count].to_vec(), spelling, &contexts, &mut mixed);
+        }
+        if is_hopeful && (header.size() + mixed.len()) as f32 + toll < size { Ok(mixed) } else { Err(binned) }
+    };
+    let start = MIN_START.max(residuals.len() / START_SHARE);
+    if !effort.is_mixing() && 2 * start < residuals.len() && tried(start, effort.for_trials()).is_err() {
+        return write_binned(writer, residuals, centre, bins);
+    }
+    match tried(residuals.len(), effort) {
+        Ok(mixed) => {
+            writer.append(header);
+            writer.body.extend(mixed);
+        }
+        Err(binned) => writer.append(binned),
+    }
 }
 
 fn write_binned(writer: &mut Writer, residuals: &[u64], centre: u64, bins: Bins) {
@@ -98,7 +125,8 @@ pub fn read(reader: &mut Reader, length: usize, earlier: &[&[u64]]) -> Decoded<V
         BINNED => read_bins(reader, length, centre, bins),
         MIXED if reader.family == Family::Strong && length >= mixed::MIN_LENGTH => {
             let contexts = contexts::read(reader, length, earlier)?;
-            let mut residuals = mixed::decode(reader.body.section()?, length, bins, &contexts)?;
+            let spelling = Spelling::read(reader, bins)?;
+            let mut residuals = mixed::decode(reader.body.section()?, length, spelling, &contexts)?;
             residuals.iter_mut().for_each(|residual| *residual = residual.wrapping_add(centre));
             Ok(residuals)
         }

@@ -12,7 +12,7 @@ use crate::split::arrays::forms::fixed::{self, Point};
 use crate::split::arrays::forms::scaled::{self, Step, multiple_of};
 use crate::split::arrays::forms::series::{self, Lags, Predictor};
 use crate::split::arrays::forms::{mixed, raw};
-use crate::split::streams::{Effort, Family, Strength};
+use crate::split::streams::{Effort, Strength};
 use crate::theory::histogram::Histogram;
 use crate::theory::information::fast_log2;
 
@@ -237,7 +237,7 @@ impl Choice<'_> {
     fn consider_planes(&mut self, format: FloatFormat) -> f32 {
         let planes = self.cost_of_planes(format);
         self.ways.push((PLANES_FAVOUR * planes, Way::Planes));
-        if self.effort.family() == Family::Strong && self.column.count >= mixed::MIN_COUNT {
+        if self.effort.is_mixing() && self.column.count >= mixed::MIN_COUNT {
             self.ways.push((PLANES_FAVOUR * PLANES_FAVOUR * planes, Way::Mixed));
         }
         planes

@@ -20,6 +20,12 @@ use crate::split::streams::{Family, Strength};
 /// The linear model takes long to set up, so it may not be asked for fewer numbers.
 pub const MIN_LINEAR: usize = 1024;
 
+const LINEAR_CODERS: [(Method, Edition); 3] =
+    [(Method::Rice, Edition::MIN), (Method::Arithmetic, lanes::EDITION), (Method::Arithmetic, Edition::MIN)];
+const SERIAL: usize = 0;
+const IN_LANES: usize = 1;
+const ADAPTIVE: usize = 2;
+
 /// Distances at which numbers are expected to be alike, such as the width of a grid; zero for none.
 pub type Lags = [usize; 2];
 
@@ -47,10 +53,13 @@ pub fn write(sink: &mut Sink, numbers: Vec<u64>, predictor: Predictor) {
         Strength::Quick => MaxOrder::of::<16>(),
         _ => MaxOrder::MAX,
     };
-    let (family, frames) = (sink.effort().family(), numbers.len() / channels.count());
-    let is_in_lanes = family == Family::Fast && frames >= linear::MIN_FRAMES_FOR_LANES;
-    sink.streams.count(is_in_lanes.into());
-    let (method, edition) = linear_coder(family, is_in_lanes);
+    let coder = match numbers.len() / channels.count() {
+        _ if sink.effort().is_mixing() => ADAPTIVE,
+        ..linear::MIN_FRAMES_FOR_LANES => SERIAL,
+        _ => IN_LANES,
+    };
+    sink.streams.count(coder);
+    let (method, edition) = LINEAR_CODERS[coder];
     let given = linear::Parameters {
         layout: Layout { sample, channels, ..Layout::BYTES },
         margins: Margins::default(),
@@ -70,14 +79,6 @@ fn width_for(numbers: &[u64]) -> usize {
     [2, 4].into_iter().find(|width| sizes >> (8 * width - 1) == 0).unwrap_or(0)
 }
 
-fn linear_coder(family: Family, is_in_lanes: bool) -> (Method, Edition) {
-    match family {
-        _ if is_in_lanes => (Method::Arithmetic, lanes::EDITION),
-        Family::Fast => (Method::Rice, Edition::MIN),
-        Family::Strong => (Method::Arithmetic, Edition::MIN),
-    }
-}
-
 pub fn read(source: &mut Source, count: usize) -> Decoded<Rc<Vec<u64>>> {
     let width = source.streams.count(4)?;
     if width == 0 {
@@ -85,7 +86,8 @@ pub fn read(source: &mut Source, count: usize) -> Decoded<Rc<Vec<u64>>> {
     }
     require(count >= MIN_LINEAR, "a series is too short for its predictor")?;
     let mut samples = vec![0; count * width];
-    let (method, edition) = linear_coder(source.family, source.streams.count(1)? == 1);
+    let last = if source.family == Family::Strong { ADAPTIVE } else { IN_LANES };
+    let (method, edition) = LINEAR_CODERS[source.streams.count(last)?];
     linear::decode(method, edition, source.plain.section()?, &mut samples)?;
     let mut numbers = Column::new(&samples, width).numbers(ByteOrder::Little);
     extend_signs(&mut numbers, width);

@@ -20,7 +20,7 @@ pub struct Step {
     pub column: u32,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Cut {
     pub steps: Vec<Step>,
     pub template_lengths: Vec<u64>,

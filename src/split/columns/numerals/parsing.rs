@@ -24,6 +24,7 @@ const BITS_PER_DIGIT: f32 = 3.32;
 /// What a value is taken to cost if it does not fit a scale.
 const STRAY_BITS: f32 = 120.0;
 
+#[derive(Clone)]
 pub struct Parsed {
     pub forms: Forms,
     /// The form of each value, unless there is only one.

@@ -22,6 +22,7 @@ pub enum System {
 /// A notation with its places; or none, for a *stray*, whose text is in another column.
 pub(super) type Form<N> = Option<(N, usize)>;
 
+#[derive(Clone)]
 pub(super) enum List {
     Decimal(Vec<Form<Decimal>>),
     Hexadecimal(Vec<Form<Hexadecimal>>),
@@ -38,6 +39,7 @@ macro_rules! for_each_system {
     };
 }
 
+#[derive(Clone)]
 pub struct Forms {
     pub(super) list: List,
     pub(super) scale: usize,

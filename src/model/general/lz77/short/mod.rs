@@ -1,4 +1,4 @@
-//! Edition 1 of lz77 with huffman, for short blocks, where five tables of bytes cost more room and time than they save.
+//! Edition 2 of lz77 with huffman, for short blocks, where five tables of bytes cost more room and time than they save.
 //!
 //! Runs, lengths and distances each have a Huffman code for a few size classes, and share one bit stream. The
 //! literals come last, so nothing needs a count or a length but the sequences.
@@ -23,6 +23,8 @@ use crate::progress;
 pub const EDITION: Edition = Edition::of::<2>();
 /// The format allows no longer block.
 pub const MAX_LENGTH: usize = 1 << 15;
+/// From this length on, it saves too little to be worth its slower decoding.
+pub const WORTHWHILE: usize = 16 << 10;
 
 /// Each number below two to this power has a class of its own.
 const RUN_PRECISION: u32 = 2;
