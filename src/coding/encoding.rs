@@ -80,6 +80,10 @@ impl Encoding {
         Coding::Coded(self.method(), self.model(), edition)
     }
 
+    pub fn is_bilevel(&self) -> bool {
+        matches!(self, Self::Image(given) if given.layout.rows == Rows::Bilevel)
+    }
+
     /// The edition in lanes, if there is one for this model and layout.
     pub fn in_lanes(mut self) -> Self {
         if let Self::Linear(linear::Parameters { layout, method, edition, .. })

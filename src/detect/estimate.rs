@@ -5,7 +5,9 @@ use crate::coding::{Encoding, Model};
 use crate::model::general::lz77::Search;
 use crate::model::mixing::scramble;
 use crate::model::numeric::{delta, plain, rank, series};
+use crate::progress;
 use crate::shape::sample::Layout;
+use crate::simd::memory::bytes_at;
 use crate::theory::histogram::Histogram;
 use crate::theory::information::fast_log2;
 
@@ -48,14 +50,36 @@ impl Glance {
     }
 }
 
+/// The bits a byte that an encoding takes.
+pub fn cost_by(encoding: Encoding, bytes: &[u8]) -> f32 {
+    let mut coded = Vec::new();
+    progress::stage(0, 0, || encoding.encode(bytes, &mut coded));
+    8.0 * coded.len() as f32 / bytes.len().max(1) as f32
+}
+
 /// About the bits a byte that the lz77 model would take.
 pub fn general_cost(bytes: &[u8]) -> f32 {
-    let (sample, mut coded) = (
-        excerpts(bytes, 4, (bytes.len() / 128).clamp(2 << 10, 8 << 10)).collect::<Vec<_>>().concat(),
-        Vec::new(),
-    );
-    Encoding::Lz77(Search::Greedy).encode(&sample, &mut coded);
-    8.0 * coded.len() as f32 / sample.len().max(1) as f32 * (1.0 - far_repeats(bytes))
+    let sample = excerpts(bytes, 4, (bytes.len() / 128).clamp(2 << 10, 8 << 10)).collect::<Vec<_>>().concat();
+    cost_by(Encoding::Lz77(Search::Greedy), &sample) * (1.0 - far_repeats(bytes))
+}
+
+/// About the share of the noisy bytes that lie in short repeats at any distance, as numbers that come back in pairs do.
+/// It looks only where one unremarkable byte is, which every repeat has in the same places.
+pub fn repeated_share(bytes: &[u8]) -> f32 {
+    const ANCHOR: u8 = 0x9D;
+    const KEY: usize = 12;
+    const MAX_ANCHORS: usize = 4 << 10;
+    const MIN_ANCHORS: usize = 32;
+    let most = (bytes.len() / 128).clamp(MIN_ANCHORS, MAX_ANCHORS);
+    let (mut marks, mut anchors, mut repeats) = (vec![0u16; 2 * most.next_power_of_two()], 0, 0);
+    for key in memchr::memchr_iter(ANCHOR, bytes).take(most).filter_map(|at| bytes_at::<16>(bytes, at)) {
+        let key = u128::from_le_bytes(key) << (128 - 8 * KEY);
+        let hash = scramble(scramble(key as u64) ^ (key >> 64) as u64);
+        let (slot, mark) = ((hash >> 48) as usize & (marks.len() - 1), (hash >> 32) as u16 | 1);
+        repeats += usize::from(std::mem::replace(&mut marks[slot], mark) == mark);
+        anchors += 1;
+    }
+    repeats as f32 / anchors.max(MIN_ANCHORS) as f32
 }
 
 /// The share of places that repeat something too far back for an excerpt to show.

@@ -2,15 +2,17 @@
 
 use std::ops::Range;
 
-use super::candidate::{Bid, Candidate, Standing};
+use super::candidate::{Bid, Candidate, Content, Standing};
 use super::region::Region;
 use super::settings::Settings;
-use super::thresholds::{MAX_FORGOTTEN, MAX_MARGIN, MAX_SHORT_LZ77, MAX_TINY, MIN_PIECE};
+use super::thresholds::{MAX_FORGOTTEN, MAX_MARGIN, MAX_TINY, MIN_PIECE};
 use super::{candidates, levels};
 use crate::bits::bytes::varint_length;
 use crate::coding::{Coding, Encoding};
 use crate::detect::Piece;
+use crate::model::general::lz77::short;
 use crate::model::media::Margins;
+use crate::progress;
 
 /// Part of a chunk, and how it was coded.
 #[derive(Debug, Clone)]
@@ -33,7 +35,7 @@ impl Block {
     /// Codes it again, and keeps the smaller. Its coded bytes must be the last of `coded`.
     fn try_instead(&mut self, encoding: &Encoding, original: &[u8], coded: &mut Vec<u8>) {
         let encoding = match *encoding {
-            Encoding::Lz77(search) if original.len() < MAX_SHORT_LZ77 => Encoding::ShortLz77(search),
+            Encoding::Lz77(search) if original.len() < short::WORTHWHILE => Encoding::ShortLz77(search),
             other => other,
         };
         encoding.encode(original, coded);
@@ -123,12 +125,18 @@ impl Chooser<'_> {
         let (original, coded) =
             (self.done()..self.done() + region.bytes.len(), self.coded.len()..self.coded.len());
         let mut block = Block { coding: Coding::Stored, original, coded };
-        block.try_instead(&bid.encoding, region.bytes, self.coded);
-        for candidate in self.candidates.iter().filter(|_| self.settings.is_automatic()) {
-            for rival in candidate.challenge(region, &Standing { bid, size: block.size() }) {
-                block.try_instead(&rival, region.bytes, self.coded);
+        // A slow rival may follow a split, and then takes most of the time.
+        let length = region.bytes.len();
+        let is_split = matches!(bid.content, Content::Records | Content::Arrays);
+        let first = if is_split && self.settings.level() >= levels::MIXING { length / 3 } else { length };
+        progress::stage(first, length, || block.try_instead(&bid.encoding, region.bytes, self.coded));
+        progress::stage(length - first, length, || {
+            for candidate in self.candidates.iter().filter(|_| self.settings.is_automatic()) {
+                for rival in candidate.challenge(region, &Standing { bid, size: block.size() }) {
+                    block.try_instead(&rival, region.bytes, self.coded);
+                }
             }
-        }
+        });
         self.blocks.push(block);
     }
 }

@@ -13,8 +13,11 @@ pub type Level = Bounded<1, 9>;
 
 /// From this level on, samples without a header are looked for.
 pub const DEFAULT: Level = Level::of::<3>();
+/// From this level on, all of a block is looked at before a general model is passed over.
+pub const THOROUGH: Level = Level::of::<6>();
 /// From this level on, models drive the arithmetic coder.
 pub const STRONG: Level = Level::of::<7>();
+pub const MIXING: Level = Level::of::<8>();
 
 const MIB: usize = 1 << 20;
 

@@ -1,11 +1,11 @@
 //! Decides what the user left open: where blocks end, and how each is coded. Free to change: no decision here
 //! shows in the format.
 
+mod audition;
 mod candidate;
 mod candidates;
 mod chooser;
 mod cuts;
-mod duel;
 mod far;
 mod levels;
 mod pruning;

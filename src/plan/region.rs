@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::duel::Duel;
+use super::audition::Audition;
 use super::settings::Settings;
 use super::thresholds::NOISE_COST;
 use crate::detect::{self, Glance, Guess, estimate};
@@ -16,13 +16,13 @@ pub struct Region<'a> {
     glance: OnceCell<Glance>,
     general_cost: OnceCell<f32>,
     guess: OnceCell<Option<Guess>>,
-    duel: OnceCell<Duel>,
+    audition: OnceCell<Audition<'a>>,
 }
 
 impl<'a> Region<'a> {
     pub fn new(bytes: &'a [u8], described: Option<Layout>, settings: &'a Settings) -> Self {
         let (glance, general_cost, guess) = Default::default();
-        Self { bytes, settings, described, glance, general_cost, guess, duel: OnceCell::new() }
+        Self { bytes, settings, described, glance, general_cost, guess, audition: OnceCell::new() }
     }
 
     pub fn glance(&self) -> &Glance {
@@ -39,8 +39,8 @@ impl<'a> Region<'a> {
         *self.guess.get_or_init(|| detect::infer(self.bytes, self.settings.hints()))
     }
 
-    pub fn duel(&self) -> &Duel {
-        self.duel.get_or_init(|| Duel::on(self.bytes))
+    pub fn audition(&self) -> &Audition<'a> {
+        self.audition.get_or_init(|| Audition::on(self.bytes))
     }
 
     /// Whether the bytes look compressed already.

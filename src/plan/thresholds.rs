@@ -10,8 +10,6 @@ pub const MAX_MARGIN: usize = 160;
 pub const SMALL_BLOCK: usize = 16 << 10;
 /// Up to the default level, a chunk no longer than this is shown to few candidates.
 pub const MAX_TINY: usize = 4 << 10;
-/// From this length on, the short edition of lz77 saves too little to be worth its slower decoding.
-pub const MAX_SHORT_LZ77: usize = 16 << 10;
 
 /// Bytes that cost more, singly and with matches, look compressed already.
 pub const NOISE_COST: f32 = 7.9;
@@ -32,13 +30,25 @@ pub const SAMPLES_WIN: f32 = 0.95;
 pub const SAMPLES_BEYOND_DOUBT: f32 = 0.85;
 pub const SAMPLES_BEYOND_STRONG_DOUBT: f32 = 0.62;
 
-/// A shorter block is both sorted and matched in full. A longer one is judged by so many excerpts, each this
+/// A shorter block is given to each slow model in full. A longer one is judged by so many excerpts, each this
 /// share of it within these bounds.
-pub const MIN_DUEL: usize = 96 << 10;
-pub const DUEL_EXCERPTS: usize = 4;
-pub const DUEL_EXCERPT_SHARE: usize = 48;
-pub const MIN_DUEL_EXCERPT: usize = 8 << 10;
-pub const MAX_DUEL_EXCERPT: usize = 32 << 10;
+pub const MIN_AUDITION: usize = 96 << 10;
+pub const AUDITION_EXCERPTS: usize = 4;
+pub const AUDITION_SHARE: usize = 48;
+pub const MIN_AUDITION_EXCERPT: usize = 8 << 10;
+pub const MAX_AUDITION_EXCERPT: usize = 32 << 10;
+/// The share by which sorting and mixing may do better on the whole than excerpts foretell. It is the greater the
+/// less the bytes cost.
+pub const LEARNT_AT_ONE_BIT: f32 = 0.28;
+pub const LEARNT_PER_DOUBLING: f32 = 0.08;
+pub const MIN_LEARNT: f32 = 0.04;
+pub const MAX_LEARNT: f32 = 0.5;
+/// Matching learns this part of that.
+pub const LEARNT_BY_MATCHING: f32 = 0.35;
+/// Sorting and matching take at least this share of what a quick lz77 does.
+pub const MIN_SHARE_OF_SCOUT: f32 = 0.37;
+/// Unless it is given text, mixing takes at least this share of what the better of those does.
+pub const MIN_MIXED_SHARE_OF_BINARY: f32 = 0.85;
 /// Sorting gains more from a long block than matching does. So it is spared only if matches take less than
 /// this share of it on the excerpts.
 pub const MATCHES_WIN: f32 = 0.91;
@@ -46,10 +56,8 @@ pub const MATCHES_WIN: f32 = 0.91;
 /// excerpts. If it costs less, it has far repeats.
 pub const SORTING_WINS: f32 = 1.02;
 pub const LIKE_EXCERPTS: f32 = 0.55;
-/// The forecast for matches from a quick parse runs high, so they are tried up to this share of the size to beat.
-pub const MATCHES_WORTH_A_TRIAL: f32 = 1.05;
-/// Mixing pays a little for every byte of a repeat. That counts where a block shrinks to less than one part in this many.
-pub const ALL_BUT_REPEATS: usize = 100;
+/// Mixing pays a little for every byte of a repeat. That counts where a block costs less than this.
+pub const ALL_BUT_REPEATS: f32 = 0.08;
 
 /// Coding bytes one by one is tried if it promises to save one part in this many.
 pub const PLAIN_MUST_SAVE: usize = 50;
@@ -86,6 +94,7 @@ pub const RECORDS_FAVOUR: f32 = 0.95;
 /// A general model is tried in full unless floats, or binary records, took less than this share of what was
 /// expected of lz77.
 pub const FLOATS_BEYOND_DOUBT: f32 = 0.97;
-pub const FLOATS_BEYOND_STRONG_DOUBT: f32 = 0.88;
 pub const FIELDS_BEYOND_DOUBT: f32 = 0.7;
-pub const FIELDS_BEYOND_STRONG_DOUBT: f32 = 0.25;
+/// Excerpts miss the numbers that come back from far away. Where this share of the bytes is seen to, the bar is lower.
+pub const MIN_REPEATED_SHARE: f32 = 0.05;
+pub const ARRAYS_BEYOND_REPEATS: f32 = 0.55;

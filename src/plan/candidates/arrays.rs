@@ -1,8 +1,9 @@
 //! Floats, binary records and database pages.
 
 use crate::coding::{Encoding, Model};
+use crate::detect::estimate::{cost_by, repeated_share};
 use crate::plan::candidate::{Bid, Candidate, Content, Standing};
-use crate::plan::levels::{self, STRONG};
+use crate::plan::levels::{self, THOROUGH};
 use crate::plan::region::Region;
 use crate::plan::thresholds::*;
 use crate::shape::sample::Layout;
@@ -64,15 +65,17 @@ impl Candidate for Arrays {
 
     fn challenge(&self, block: &Region, standing: &Standing) -> Vec<Encoding> {
         let (settings, length) = (block.settings, block.bytes.len());
-        let share = match (standing.bid.encoding, settings.level() >= STRONG) {
-            (Encoding::Floats(_), false) if standing.bid.cost == 0.0 => FLOATS_BEYOND_DOUBT,
-            (Encoding::Floats(_), true) if standing.bid.cost == 0.0 => FLOATS_BEYOND_STRONG_DOUBT,
-            (Encoding::Floats(_) | Encoding::Records(_), false) => FIELDS_BEYOND_DOUBT,
-            (Encoding::Floats(_) | Encoding::Records(_), true) => FIELDS_BEYOND_STRONG_DOUBT,
+        let share = match standing.bid.encoding {
+            _ if settings.level() >= THOROUGH => return Vec::new(),
+            Encoding::Floats(_) if standing.bid.cost == 0.0 => FLOATS_BEYOND_DOUBT,
+            Encoding::Floats(_) | Encoding::Records(_) => FIELDS_BEYOND_DOUBT,
             _ => return Vec::new(),
         };
+        let cost = 8.0 * standing.size as f32 / length as f32;
+        let expected = block.general_cost();
         let is_doubtful = length < SMALL_BLOCK
-            || share * block.general_cost() / 8.0 * (length as f32) < standing.size as f32;
+            || share * expected < cost
+            || (ARRAYS_BEYOND_REPEATS * expected < cost && repeated_share(block.bytes) > MIN_REPEATED_SHARE);
         if is_doubtful { vec![settings.usual_encoding()] } else { Vec::new() }
     }
 }
@@ -82,13 +85,8 @@ fn cost_of_records(bytes: &[u8], stride: usize) -> f32 {
     let sample = &bytes[..bytes.len().min(TRIAL_BYTES)];
     if stride == size_of::<u64>() {
         // Wide integers often have a divisor, which only a trial shows.
-        let mut coded = Vec::new();
-        arrays::encode(
-            sample,
-            &arrays::Parameters { effort: Effort::QUICK, expected: Expected::Records(stride) },
-            &mut coded,
-        );
-        return 8.0 * coded.len() as f32 / sample.len() as f32;
+        let given = arrays::Parameters { effort: Effort::QUICK, expected: Expected::Records(stride) };
+        return cost_by(Encoding::Records(given), sample);
     }
     let may_be_frames = stride <= MAX_FRAME && sample.len() >= 2 * stride;
     may_be_frames

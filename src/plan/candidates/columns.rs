@@ -1,7 +1,7 @@
 //! Text records, for the columns split.
 
-use super::matches;
 use crate::coding::{Encoding, Model};
+use crate::detect::estimate::cost_by;
 use crate::model::general::lz77::Search;
 use crate::plan::candidate::{Bid, Candidate, Content, Standing};
 use crate::plan::levels;
@@ -34,13 +34,12 @@ impl Candidate for Columns {
     /// Columns seldom lose, and the general model is tried only where they might.
     fn challenge(&self, block: &Region, standing: &Standing) -> Vec<Encoding> {
         let is_doubtful = || {
-            let stretch = excerpt(block.bytes, RECORDS_CHECK_SHARE);
-            let expected = size_by(Encoding::Lz77(Search::Hasty), stretch) / stretch.len() as f32;
-            standing.size as f32 > RECORDS_BEYOND_DOUBT * expected * block.bytes.len() as f32
+            let expected = cost_by(Encoding::Lz77(Search::Hasty), excerpt(block.bytes, RECORDS_CHECK_SHARE));
+            8.0 * standing.size as f32 > RECORDS_BEYOND_DOUBT * expected * block.bytes.len() as f32
                 || has_repeated_records(block.bytes)
         };
-        let is_worth_trying = standing.bid.content == Content::Records && is_doubtful();
-        is_worth_trying.then(|| matches::or_usual(block)).into_iter().collect()
+        let is_ours = standing.bid.content == Content::Records && block.settings.level() < levels::THOROUGH;
+        (is_ours && is_doubtful()).then(|| block.settings.usual_encoding()).into_iter().collect()
     }
 }
 
@@ -50,16 +49,10 @@ fn excerpt(bytes: &[u8], share: usize) -> &[u8] {
     &bytes[(bytes.len() - length) / 4 * 2..][..length]
 }
 
-fn size_by(encoding: Encoding, bytes: &[u8]) -> f32 {
-    let mut coded = Vec::new();
-    encoding.encode(bytes, &mut coded);
-    coded.len() as f32
-}
-
 fn wins_on_excerpt(bytes: &[u8]) -> bool {
     let excerpt = excerpt(bytes, RECORDS_TRIAL_SHARE);
-    size_by(Encoding::Columns(Effort::QUICK), excerpt)
-        < RECORDS_WORTH_A_TRIAL * size_by(Encoding::Lz77(Search::Hasty), excerpt)
+    cost_by(Encoding::Columns(Effort::QUICK), excerpt)
+        < RECORDS_WORTH_A_TRIAL * cost_by(Encoding::Lz77(Search::Hasty), excerpt)
 }
 
 /// Whether whole records come back further apart than an excerpt shows. Columns pay for their numbers again.

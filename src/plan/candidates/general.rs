@@ -1,21 +1,21 @@
 //! The level's general model, or the one that the user named.
 
-use super::matches;
+use super::thorough;
 use crate::codec::method::Coder;
 use crate::coding::{Encoding, Model};
 use crate::detect::estimate;
 use crate::model::general::lz77::Search;
 use crate::plan::candidate::{Bid, Candidate, Content, Standing};
-use crate::plan::levels::{self, STRONG};
+use crate::plan::levels::{self, STRONG, THOROUGH};
 use crate::plan::region::Region;
 use crate::plan::thresholds::*;
-use crate::shape::sample::{Layout, Rows};
+use crate::shape::sample::Layout;
 
 pub struct General;
 
 impl Candidate for General {
     fn bid_for_rest(&self, rest: &Region) -> Option<Bid> {
-        let (settings, mut encoding) = (rest.settings, matches::or_usual(rest));
+        let (settings, mut encoding) = (rest.settings, thorough::or_usual(rest));
         if settings.model.is_none() && matches!(encoding.method().row().coder, Coder::Integers { .. }) {
             let costs = estimate::integer_costs(rest.bytes, settings.layout());
             encoding =
@@ -28,12 +28,11 @@ impl Candidate for General {
         let (settings, length, mut rivals) = (block.settings, block.bytes.len(), Vec::new());
         let (is_small, is_strong) = (length < SMALL_BLOCK, settings.level() >= STRONG);
         match standing.bid.content {
-            Content::Samples { general_cost } => {
-                let share = if is_strong { SAMPLES_BEYOND_STRONG_DOUBT } else { SAMPLES_BEYOND_DOUBT };
-                let is_doubtful = share * general_cost / 8.0 * (length as f32) < standing.size as f32;
-                let is_bilevel = matches!(standing.bid.encoding, Encoding::Image(given) if given.layout.rows == Rows::Bilevel);
-                if is_doubtful || (is_small && !is_bilevel) {
-                    rivals.push(matches::or_usual(block));
+            Content::Samples { general_cost } if settings.level() < THOROUGH => {
+                let is_doubtful =
+                    SAMPLES_BEYOND_DOUBT * general_cost / 8.0 * (length as f32) < standing.size as f32;
+                if is_doubtful || (is_small && !standing.bid.encoding.is_bilevel()) {
+                    rivals.push(settings.usual_encoding());
                 }
             }
             Content::General if is_small => {
@@ -47,7 +46,7 @@ impl Candidate for General {
                     );
                 }
             }
-            Content::General | Content::Noise | Content::Records | Content::Arrays => {}
+            _ => {}
         }
         rivals
     }

@@ -4,11 +4,12 @@ mod arrays;
 mod columns;
 mod general;
 mod independent;
-mod matches;
 mod noise;
 mod samples;
+mod thorough;
 mod tiny_series;
 
+use self::thorough::Thorough;
 use super::candidate::Candidate;
 
 /// Of equal bids or sizes, the first wins.
@@ -18,7 +19,9 @@ pub const ALL: &[&dyn Candidate] = &[
     &columns::Columns,
     &noise::Noise,
     &general::General,
-    &matches::Matches,
+    &Thorough::Mixing,
+    &Thorough::Sorting,
+    &Thorough::Matching,
     &independent::Independent,
 ];
 

@@ -1,6 +1,7 @@
 //! Integer samples, for the linear and image models: as a header describes them, or as they are inferred.
 
 use crate::coding::{Encoding, Model};
+use crate::detect::estimate::cost_by;
 use crate::detect::{Guess, rows_help};
 use crate::model::image;
 use crate::model::media::Margins;
@@ -131,9 +132,8 @@ fn tried(piece: &Region, guess: Guess) -> Bid {
 /// The bits a byte that a model takes on a few excerpts.
 fn trial_cost(bytes: &[u8], model: Model, layout: Layout) -> f32 {
     let row = layout.row_bytes();
-    let (rows, mut coded) = ((TRIAL_BYTES / 3 / row).max(MIN_TRIAL_ROWS), Vec::new());
+    let rows = (TRIAL_BYTES / 3 / row).max(MIN_TRIAL_ROWS);
     let starts = [1, 3, 5].map(|sixths| bytes.len().saturating_sub(rows * row) / row * sixths / 6 * row);
     let sample = starts.map(|start| &bytes[start..bytes.len().min(start + rows * row)]).concat();
-    Settings::at_level(TRIAL_LEVEL).encoding(model, layout).encode(&sample, &mut coded);
-    8.0 * coded.len() as f32 / sample.len().max(1) as f32
+    cost_by(Settings::at_level(TRIAL_LEVEL).encoding(model, layout), &sample)
 }
