@@ -135,7 +135,7 @@ mod tests {
     fn widening_and_order_agree_with_the_machine() {
         let (mut noise, single) = (Noise::new(1), FloatFormat::SINGLE);
         for round in 0..20_000 {
-            let [a, b] = [0, 1].map(|_| f32::from_bits((noise.below(1 << 32) >> (round % 32))));
+            let [a, b] = [0, 1].map(|_| f32::from_bits(noise.word() as u32 >> (round % 32)));
             let [bits, other] = [a, b].map(|float| u64::from(float.to_bits()));
             assert!(a.is_nan() || single.widened(bits, FloatFormat::DOUBLE) == f64::from(a).to_bits(), "{a}");
             assert_eq!((single.ordered(bits) as i64).cmp(&(single.ordered(other) as i64)), a.total_cmp(&b));

@@ -41,7 +41,7 @@ proptest! {
         let original = Noise::new(seed).awkward_inputs(length).swap_remove(seed as usize % 10);
         let options = Options::new().method(method).model(model).block_size(block_size);
         let sample = if model == Model::Image && sample.to_string().len() > 2 { "u16be".parse().unwrap() } else { sample };
-        let options = if model == Model::Lz77 { options.level(2 * channels) } else { options.sample(sample).channels(channels) };
+        let options = if matches!(model, Model::Lz77 | Model::Columns | Model::Records) { options.level(2 * channels) } else { options.sample(sample).channels(channels) };
         prop_assert!(reference::decode(&bitwring::compress(&original, &options).unwrap()) == original);
     }
 }

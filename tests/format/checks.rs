@@ -92,12 +92,30 @@ fn is_simple(model: Model) -> bool {
     matches!(model, Model::Plain | Model::Delta | Model::Rank | Model::Lz77)
 }
 
+fn is_split(model: Model) -> bool {
+    matches!(model, Model::Columns | Model::Records | Model::Floats)
+}
+
 pub fn methods(bytes: &[u8]) {
     block(bytes, MAX_OUTPUT, is_simple);
 }
 
 pub fn models(bytes: &[u8]) {
-    block(bytes, 1 << 12, |model| !is_simple(model));
+    block(bytes, 1 << 12, |model| !is_simple(model) && !is_split(model));
+}
+
+pub fn splits(bytes: &[u8]) {
+    block(bytes, 1 << 15, is_split);
+}
+
+/// Whatever the bytes are taken for, they come back. The first picks the model, the level, and how often the rest comes.
+pub fn arrays(bytes: &[u8]) {
+    let [choice, rest @ ..] = bytes else { return };
+    let settings = Settings {
+        level: Bounded::new(if choice & 6 == 6 { 5 } else { 3 }).ok(),
+        ..Settings::named(Method::Huffman, if choice & 1 == 0 { Model::Floats } else { Model::Records })
+    };
+    round_trip_on_every_path(settings.usual_encoding(), &rest.repeat(1 + usize::from(choice >> 6)));
 }
 
 /// Returns the coded bytes.

@@ -36,7 +36,9 @@ fn archive(sample: &samples::Sample) -> Vec<u8> {
         let mut input = tempfile::NamedTempFile::new().unwrap();
         input.write_all(&sample.original).unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_wring"));
-        command.args(sample.options.split(' ')).arg("-c").arg(input.path()).output().unwrap().stdout
+        let output = command.args(sample.options.split(' ')).arg("-c").arg(input.path()).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        output.stdout
     })
 }
 
@@ -93,12 +95,15 @@ fn every_cut_and_every_flipped_bit_is_an_error() {
 fn the_fuzz_checks_hold_for_the_files_that_seed_them() {
     for sample in samples::all().iter().filter(|sample| sample.original.len() <= 10_000) {
         let archive = archive(sample);
-        for check in [checks::container, checks::methods, checks::models, checks::dot_z, checks::ccsds] {
+        for check in
+            [checks::container, checks::methods, checks::models, checks::splits, checks::dot_z, checks::ccsds]
+        {
             check(&archive);
         }
         checks::lanes(&sample.original);
         checks::detection(&sample.original);
         checks::columns(&sample.original);
+        checks::arrays(&sample.original);
         checks::explain(&sample.original);
     }
 }

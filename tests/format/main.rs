@@ -1,7 +1,9 @@
 //! What holds the format in place: stored files, a second decoder, and hostile input.
 
 mod agreement;
-
+#[allow(dead_code)]
+#[path = "../../src/split/arrays/specimens.rs"]
+mod array_specimens;
 mod checks;
 mod copies;
 mod golden;
@@ -11,10 +13,11 @@ mod lanes;
 mod pins;
 mod reference;
 mod samples;
-#[allow(dead_code)]
-#[path = "../../src/split/columns/specimens.rs"]
-mod specimens;
+mod splits;
 #[allow(dead_code)]
 #[path = "../../src/testing.rs"]
 mod testing;
+#[allow(dead_code)]
+#[path = "../../src/split/columns/specimens.rs"]
+mod text_specimens;
 mod typed;

@@ -3,8 +3,9 @@
 use bitwring::internal::Coding;
 use bitwring::{Method, Model};
 
-use crate::specimens::Specimen;
 use crate::testing::Noise;
+use crate::text_specimens::Specimen;
+use crate::{array_specimens, splits};
 
 pub struct Sample {
     pub name: String,
@@ -78,6 +79,8 @@ pub fn all() -> Vec<Sample> {
         let (layout, original) = match model {
             Model::Image => (" --width 30", noise().picture(30, 33, 1)),
             Model::Columns => ("", Specimen::Table(b',').text(1, 12, 0)),
+            Model::Records => ("", array_specimens::Specimen::Points.bytes(1, 1260)),
+            Model::Floats => (" --sample f64le", array_specimens::Specimen::Prices.bytes(1, 800)),
             Model::Delta | Model::Linear => (" --sample i16le --channels 2", noise().stereo(1001)),
             Model::Plain if matches!(method, Method::Golomb | Method::Rice) => ("", noise().fibonacci(700)),
             _ => ("", noise().prose(700)),
@@ -205,7 +208,8 @@ pub fn all() -> Vec<Sample> {
             [noise().bytes(1100), sparse(14_000), noise().bytes(1200)].concat(),
         ),
         ("lz77-calls", "The call filter", "--model lz77", machine_code()),
-        ("lz77-arm64", "Edition 1: the call filter for ARM64", "--model lz77", arm64_code(9000)),
+        ("lz77-arm64", "Edition 1: the call filter for ARM64", "--model lz77", arm64_code(17_000)),
+        ("modelled-arm64", "The same", "arithmetic --model lz77", arm64_code(5000)),
         ("bwt-arm64", "The same", "--model bwt", arm64_code(5000)),
         ("ppm-arm64", "The same", "--model ppm", arm64_code(5000)),
         (
@@ -287,5 +291,5 @@ pub fn all() -> Vec<Sample> {
         options: options.into(),
         original,
     });
-    Coding::pairs().map(pair).chain(variants).collect()
+    Coding::pairs().map(pair).chain(variants).chain(splits::samples()).collect()
 }

@@ -2,9 +2,7 @@
 
 use super::column::Room;
 use super::ends::Source;
-use super::forms::{
-    Form, digits, distinct, fields, fixed, mixed, narrowed, pages, planes, raw, scaled, series,
-};
+use super::forms::{Form, digits, distinct, fields, fixed, narrowed, pages, planes, raw, scaled, series};
 use crate::error::{Corrupt, Decoded, require};
 use crate::shape::contents::Field;
 
@@ -80,11 +78,10 @@ fn read_as(form: Form, source: &mut Source, room: &mut Room, depth: usize) -> De
     };
     match form {
         Form::Bytes => raw::read(source, room).map(|()| "bytes".into()),
-        Form::Transposed => raw::read_transposed(source, room).map(|()| records_of(room.width)),
         Form::Fields => fields::read(source, room, |source, room, _| read_inner(source, room))
             .map(|()| records_of(room.width)),
-        Form::Distinct | Form::Ranked => {
-            distinct::read(source, room, form, read_inner).map(|()| format!("{inner} from a dictionary"))
+        Form::Distinct => {
+            distinct::read(source, room, read_inner).map(|()| format!("{inner} from a dictionary"))
         }
         Form::Digits => digits::read(source, room).map(|()| "numbers in digits".into()),
         Form::Pages => {
@@ -94,7 +91,7 @@ fn read_as(form: Form, source: &mut Source, room: &mut Room, depth: usize) -> De
             let sample = source.sample(room.width)?;
             series::read_numbers(source, room, sample).map(|()| sample.to_string())
         }
-        Form::Fixed | Form::Scaled | Form::Narrowed | Form::Planes | Form::Mixed => {
+        Form::Fixed | Form::Scaled | Form::Narrowed | Form::Planes => {
             let sample = source.sample(room.width)?;
             let format = sample.float_format().ok_or(Corrupt("a form for floats has integers"))?;
             match form {
@@ -104,8 +101,7 @@ fn read_as(form: Form, source: &mut Source, room: &mut Room, depth: usize) -> De
                 }
                 Form::Narrowed => narrowed::read(source, room, (sample, format), read_inner)
                     .map(|()| format!("{sample} from {inner}")),
-                Form::Planes => planes::read(source, room, sample).map(|()| format!("{sample} by exponent")),
-                _ => mixed::read(source, room, sample, format).map(|()| format!("{sample} by exponent")),
+                _ => planes::read(source, room, sample).map(|()| format!("{sample} by exponent")),
             }
         }
     }

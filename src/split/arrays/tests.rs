@@ -117,7 +117,7 @@ fn each_specimen_is_recognised_and_beats_lz77() {
         (Audio, "f32le in steps", 0.4),
         (Prices, "f64le in steps", 0.5),
         (Grid, "f32be", 0.3),
-        (Levels, "from a dictionary", 0.5),
+        (Levels, "f64le", 0.5),
         (Times, "u64le", 0.3),
         (Points, "records of 21 bytes", 0.6),
         (Triangles, "records of 50 bytes", 0.65),

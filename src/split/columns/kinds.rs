@@ -10,17 +10,14 @@ pub enum Kind {
     /// The lengths, then the values.
     Counted,
     Dictionary,
-    /// A number for every value.
     Numerals,
-    /// A number only for each value that is no stray.
-    SparseNumerals,
     Records,
 }
 
 impl Kind {
     pub fn read(reader: &mut Reader) -> Decoded<Self> {
         use Kind::*;
-        const ALL: [Kind; 6] = [Lines, Counted, Dictionary, Numerals, SparseNumerals, Records];
+        const ALL: [Kind; 5] = [Lines, Counted, Dictionary, Numerals, Records];
         Ok(ALL[reader.count(ALL.len() - 1)?])
     }
 }

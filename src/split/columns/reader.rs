@@ -30,7 +30,6 @@ pub enum Column {
         forms: Forms,
         choices: Vec<u64>,
         numbers: Vec<u64>,
-        is_sparse: bool,
         tails: Vec<u64>,
         strays: Vec<u64>,
     },
@@ -41,7 +40,6 @@ impl Column {
         match self {
             Self::Text(_) | Self::Joined(_) | Self::Constant(..) => &[],
             Self::Dictionary { indexes, .. } => indexes,
-            Self::Numerals { choices, is_sparse: true, .. } => choices,
             Self::Numerals { numbers, .. } => numbers,
         }
     }
@@ -139,9 +137,7 @@ impl ColumnReader<'_> {
                 let indexes = read_indexes(&mut self.streams, count, entries.len(), earlier)?;
                 Ok(Column::Dictionary { entries, indexes })
             }
-            kind @ (Kind::Numerals | Kind::SparseNumerals) => {
-                self.numerals(count, kind == Kind::SparseNumerals, earlier, depth)
-            }
+            Kind::Numerals => self.numerals(count, earlier, depth),
             Kind::Records => {
                 let program = self.records(count, earlier, depth, &mut |_, _, _, _| {})?;
                 let (known, room) = self.text.split_at_mut(self.filled);
@@ -188,13 +184,7 @@ impl ColumnReader<'_> {
         Ok(spans)
     }
 
-    fn numerals(
-        &mut self,
-        count: usize,
-        is_sparse: bool,
-        earlier: &[&[u64]],
-        depth: usize,
-    ) -> Decoded<Column> {
+    fn numerals(&mut self, count: usize, earlier: &[&[u64]], depth: usize) -> Decoded<Column> {
         let forms = Forms::read(&mut self.streams)?;
         let (kinds, mut choices) = (forms.tails(), Vec::new());
         let mut uses = vec![if kinds.len() == 1 { count } else { 0 }; kinds.len()];
@@ -208,19 +198,10 @@ impl ColumnReader<'_> {
         };
         let (strays, tails) = (uses_of(None), uses_of(Some(true)));
         self.budget.take_numbers(tails)?;
-        let mut numbers =
-            read_integers(&mut self.streams, if is_sparse { count - strays } else { count }, earlier)?;
-        if is_sparse {
-            let mut left = numbers.len();
-            numbers.resize(count, 0);
-            for (at, &choice) in choices.iter().enumerate().rev() {
-                left -= usize::from(kinds[choice as usize].is_some());
-                numbers[at] = numbers[left.min(at)];
-            }
-        }
+        let numbers = read_integers(&mut self.streams, count, earlier)?;
         let tails = read_integers(&mut self.streams, tails, &[])?;
         let strays = if strays == 0 { Vec::new() } else { self.spans(strays, depth + 1)? };
-        Ok(Column::Numerals { forms, choices, numbers, is_sparse, tails, strays })
+        Ok(Column::Numerals { forms, choices, numbers, tails, strays })
     }
 
     /// The span of each value.
@@ -232,7 +213,7 @@ impl ColumnReader<'_> {
                 indexes.iter_mut().for_each(|index| *index = entries[*index as usize]);
                 Ok(indexes)
             }
-            Column::Numerals { forms, choices, mut numbers, tails, strays, .. } => {
+            Column::Numerals { forms, choices, mut numbers, tails, strays } => {
                 self.filled =
                     forms.print(&mut numbers, &choices, [&tails, &strays], self.text, self.filled)?;
                 require(self.filled + SLACK <= self.text.len(), TOO_MUCH_TEXT.0).map(|()| numbers)

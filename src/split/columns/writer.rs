@@ -23,8 +23,6 @@ const MIN_REPEATED: f32 = 0.25;
 const MIN_REPEATED_NUMERALS: f32 = 0.6;
 /// Entries that are used this often are categories, which stay a dictionary since they may guide other columns.
 const USES_PER_CATEGORY: usize = 4;
-/// If more than one value in so many is a stray, strays get no number.
-const VALUES_PER_STRAY: usize = 40;
 /// Strings this long that use so few different bytes are sequences, whose matches run across values.
 const MIN_SEQUENCE: usize = 24;
 const MAX_SEQUENCE_ALPHABET: usize = 6;
@@ -190,10 +188,10 @@ impl<'a> ColumnWriter<'a> {
         earlier: &[&[u64]],
         ways: Ways,
     ) -> Decoded<Guide> {
-        let Parsed { forms, choices, mut numbers, tails, strays } = parsed;
-        let (is_sparse, kinds) = (strays.len() > values.len() / VALUES_PER_STRAY + 1, forms.tails());
+        let Parsed { forms, choices, numbers, tails, strays } = parsed;
+        let kinds = forms.tails();
         self.spell(length_of(values) - length_of(&strays))?;
-        self.streams.byte(if is_sparse { Kind::SparseNumerals } else { Kind::Numerals } as u8);
+        self.streams.byte(Kind::Numerals as u8);
         forms.write(&mut self.streams);
         if kinds.len() > 1 {
             self.budget.take_numbers(values.len() + tails.len())?;
@@ -201,16 +199,12 @@ impl<'a> ColumnWriter<'a> {
         } else {
             self.budget.take_numbers(tails.len())?;
         }
-        if is_sparse {
-            let mut choices = choices.iter().copied();
-            numbers.retain(|_| kinds[choices.next().unwrap_or(0) as usize].is_some());
-        }
         write_integers(&mut self.streams, &numbers, earlier, &[]);
         write_integers(&mut self.streams, &tails, &[], &[]);
         if !strays.is_empty() {
             self.column(&strays, &[], Ways { numerals: false, ..ways }.inner())?;
         }
-        Ok(if is_sparse { choices } else { numbers })
+        Ok(numbers)
     }
 
     /// As records if the values have a pattern, and otherwise as strings.

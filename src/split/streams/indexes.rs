@@ -24,16 +24,12 @@ const CLEAR_GAIN: f32 = 0.95;
 const MIN_SAVING: f32 = 0.03;
 /// Below this many bits for each index, no guide is tried.
 const CHEAP_ENOUGH: f32 = 0.08;
-/// In a smaller dictionary, lz77 finds what follows what better than a single successor does.
-const MIN_FOR_SUCCESSORS: usize = 32;
 
 #[derive(Debug, Clone, Copy)]
 enum Expectation<'a> {
     Nothing,
     /// The index before.
     Repeat,
-    /// What last followed the index before.
-    Successor,
     /// What last came with the same number of a guide, which is so far back.
     Keyed(usize, &'a [u64]),
 }
@@ -62,12 +58,11 @@ impl Expectation<'_> {
                 }
                 return;
             }
-            Self::Successor => &[],
             Self::Keyed(_, keys) => keys,
         };
         let mut latest = Latest::new(places.len());
         for at in places {
-            let expected = latest.visit(keys.get(at).copied().unwrap_or(previous), previous);
+            let expected = latest.visit(keys[at], previous);
             previous = settle(at, *expected);
             *expected = previous;
         }
@@ -89,8 +84,7 @@ pub fn write_indexes(writer: &mut Writer, indexes: &[u64], entries: usize, earli
     let kind = match expectation {
         Expectation::Nothing => 0,
         Expectation::Repeat => 1,
-        Expectation::Successor => 2,
-        Expectation::Keyed(..) => 3,
+        Expectation::Keyed(..) => 2,
     };
     writer.byte(2 * kind + naming as u8);
     if let Expectation::Keyed(back, _) = expectation {
@@ -145,9 +139,7 @@ fn choose<'a>(
         bits / length as f32 - share * fast_log2(share) - (1.0 - share) * fast_log2(1.0 - share)
     };
     let mut best = (Expectation::Nothing, plain);
-    let own = [Expectation::Repeat, Expectation::Successor]
-        .into_iter()
-        .take(1 + usize::from(entries >= MIN_FOR_SUCCESSORS));
+    let own = std::iter::once(Expectation::Repeat);
     let guides = sampling::guides(earlier, indexes.len(), effort);
     for expectation in own.chain(guides.into_iter().map(|(back, keys)| Expectation::Keyed(back, keys))) {
         if best.1 >= CHEAP_ENOUGH {
@@ -209,8 +201,7 @@ pub fn read_indexes(
     let expectation = match kind / 2 {
         0 => Expectation::Nothing,
         1 => Expectation::Repeat,
-        2 => Expectation::Successor,
-        3 => Expectation::Keyed(0, reader.guide(earlier, length)?),
+        2 => Expectation::Keyed(0, reader.guide(earlier, length)?),
         _ => return Err(Corrupt("a stream has an unknown prediction")),
     };
     let mut indexes = residuals::read(reader, length, earlier)?;

@@ -163,7 +163,7 @@ fn linear_in_lanes_with_the_longest_stretch_and_every_order() {
             (32 * 65_571 - 5) * 2 * size,
         )
     });
-    pin(0, blocks);
+    pin(0xAF19_7197, blocks);
 }
 
 #[test]
@@ -180,5 +180,5 @@ fn bands_of_the_widest_row_and_of_the_most_planes() {
             2 * planes * width * height,
         )
     });
-    pin(0, blocks);
+    pin(0xD137_27FA, blocks);
 }

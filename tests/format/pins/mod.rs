@@ -10,6 +10,7 @@ mod lz77;
 mod media;
 mod methods;
 mod pen;
+mod splits;
 
 use std::path::Path;
 

@@ -57,10 +57,14 @@ impl<'a> Bits<'a> {
 
     /// A field of a low-first stream.
     pub fn low_first(&mut self, count: usize) -> usize {
+        self.low_first_wide(count) as usize
+    }
+
+    pub fn low_first_wide(&mut self, count: usize) -> u64 {
         self.at += count;
         (self.at - count..self.at)
             .rev()
-            .fold(0, |field, at| field << 1 | usize::from(self.bytes[at / 8] >> (at % 8) & 1))
+            .fold(0, |field, at| field << 1 | u64::from(self.bytes[at / 8] >> (at % 8) & 1))
     }
 
     fn run_of(&mut self, bit: u64) -> u64 {

@@ -2,7 +2,7 @@ use super::arm64;
 use super::huffman::{self, Code};
 use super::input::{Bits, Bytes, unfold};
 
-fn sections(mut coded: Bytes, length: usize) -> Vec<u8> {
+pub fn sections(mut coded: Bytes, length: usize) -> Vec<u8> {
     let (mut bytes, mut recent) = (Vec::new(), vec![1, 4, 8]);
     while bytes.len() < length {
         let [mut literals, tokens, distances, mut literal_excesses, mut length_excesses] =
@@ -29,7 +29,7 @@ fn sections(mut coded: Bytes, length: usize) -> Vec<u8> {
     bytes
 }
 
-fn short(coded: Bytes, length: usize) -> Vec<u8> {
+pub fn short(coded: Bytes, length: usize) -> Vec<u8> {
     let (mut bits, mut sequences, mut recent) = (Bits::new(coded.0), Vec::new(), vec![1, 4, 8]);
     let count = bits.gamma() - 1;
     let codes: Vec<Code> = (0..if count > 0 { 3 } else { 0 }).map(|_| class_code(&mut bits)).collect();

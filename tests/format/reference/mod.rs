@@ -4,7 +4,10 @@
 
 mod adaptive_huffman;
 mod arm64;
+mod arrays;
+mod columns;
 mod copies;
+mod floats;
 mod huffman;
 mod image;
 mod input;
@@ -13,12 +16,15 @@ mod linear;
 mod lz77;
 mod media;
 mod methods;
+mod numerals;
+mod pages;
 mod rice;
+mod streams;
 
 use input::{Bytes, unfold};
 
 pub fn covers([method, model]: [u8; 2]) -> bool {
-    matches!((method, model % 64), (_, 0..=2) | (1, 6)) || media::covers([method, model])
+    matches!((method, model % 64), (_, 0..=2) | (1, 6 | 12..=14)) || media::covers([method, model])
 }
 
 fn crc(bytes: &[u8]) -> u64 {
@@ -90,8 +96,11 @@ fn block([method, model]: [u8; 2], mut coded: Bytes, length: usize) -> Vec<u8> {
     if media::covers([method, model]) {
         return media::decode(model, coded, length);
     }
-    if model % 64 == 6 {
-        return lz77::decode(model / 64, coded, length);
+    match model % 64 {
+        6 => return lz77::decode(model / 64, coded, length),
+        12 => return columns::decode(coded),
+        13 | 14 => return arrays::decode(coded, length),
+        _ => {}
     }
     let (model, edition, layout) = (model % 64, model / 64, coded.byte());
     let (is_signed, is_big, size) = (layout & 1 != 0, layout & 2 != 0, usize::from(layout >> 2 & 3) + 1);

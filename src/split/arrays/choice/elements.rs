@@ -123,9 +123,7 @@ fn write_records(sink: &mut Sink, records: Column, lags: Lags, depth: usize) {
             sink.smallest(&[&nested[..], &flat], write_fields)
         }
         (Some(fields), _) | (None, Some(fields)) => write_fields(sink, &fields),
-        (None, None) => {
-            sink.smallest(&[raw::write, raw::write_transposed], |sink, write| write(sink, records))
-        }
+        (None, None) => raw::write(sink, records),
     }
 }
 

@@ -9,12 +9,11 @@ use crate::split::arrays::column::Column;
 use crate::split::arrays::ends::Sink;
 use crate::split::arrays::forms::distinct::{self, Dictionary};
 use crate::split::arrays::forms::fixed::{self, Point};
+use crate::split::arrays::forms::raw;
 use crate::split::arrays::forms::scaled::{self, Step, multiple_of};
 use crate::split::arrays::forms::series::{self, Lags, Predictor};
-use crate::split::arrays::forms::{mixed, raw};
 use crate::split::streams::{Effort, Strength};
 use crate::theory::histogram::Histogram;
-use crate::theory::information::fast_log2;
 
 /// Planes are the quickest form, so another must cost less than this share of theirs.
 const PLANES_FAVOUR: f32 = 0.975;
@@ -29,10 +28,6 @@ const LINEAR_TRIAL: usize = 2048;
 const MIN_LINEAR_TRIED: usize = 8 * LINEAR_TRIAL;
 /// Numbers that cost less are not looked up in a dictionary.
 const MIN_COST_FOR_DICTIONARY: f32 = 5.0;
-/// Each entry must be used this often for them to be sorted.
-const MIN_USES_FOR_RANKS: usize = 3;
-/// Where order tells nothing, ranks help only if each gets a symbol of its own.
-const MAX_RANKED_NOISE: usize = 256;
 /// With more effort, ways that cost at most this many times the least are tried in full, up to this many.
 const WORTH_A_TRIAL: f32 = 1.25;
 const MAX_TRIALS: usize = 3;
@@ -50,9 +45,7 @@ enum Mapping {
 enum Way {
     Series(Mapping, Predictor),
     Planes,
-    Mixed,
     Distinct,
-    Ranked,
 }
 
 /// Whether a dictionary may be tried: the entries of one do not come again.
@@ -108,7 +101,7 @@ fn write_with(sink: &mut Sink, column: Column, sample: SampleType, order: Option
     let direct = if is_stepped { cost } else { direct };
     let dictionary =
         (may_repeat && variety::has_repeats(column, direct, cost)).then(|| variety::dictionary(column));
-    let ranks = dictionary.as_ref().and_then(|dictionary| choice.consider_dictionary(dictionary));
+    dictionary.iter().for_each(|dictionary| choice.consider_dictionary(dictionary));
     let write_entries = |sink: &mut Sink, entries: Column| {
         write_with(sink, entries, sample, order.map(|_| [0; 2]), Repeats::None)
     };
@@ -121,15 +114,7 @@ fn write_with(sink: &mut Sink, column: Column, sample: SampleType, order: Option
     sink.smallest(&ways, |sink, way| match way {
         Way::Series(mapping, predictor) => write_series(sink, column, sample, mapping, predictor),
         Way::Planes => weights::write_planes(sink, column, sample),
-        Way::Mixed => weights::write_mixed(sink, column, sample, lags[0]),
         Way::Distinct => distinct::write(sink, take_dictionary(), write_entries),
-        Way::Ranked => {
-            let (Ranks { of_entries, entries }, mut own) =
-                (ranks.as_ref().expect("priced"), take_dictionary());
-            own.uses.iter_mut().for_each(|entry| *entry = of_entries[*entry as usize].into());
-            own.entries.clone_from(entries);
-            distinct::write_ranked(sink, own, Predictor::Differences(lags), write_entries);
-        }
     });
 }
 
@@ -148,11 +133,6 @@ fn write_series(sink: &mut Sink, column: Column, sample: SampleType, mapping: Ma
         Mapping::Fixed(point) => fixed::write(sink, column, sample, point, predictor),
         Mapping::Scaled(step) => scaled::write(sink, column, sample, step, predictor),
     }
-}
-
-struct Ranks {
-    of_entries: Vec<u32>,
-    entries: Vec<u8>,
 }
 
 struct Choice<'a> {
@@ -237,9 +217,6 @@ impl Choice<'_> {
     fn consider_planes(&mut self, format: FloatFormat) -> f32 {
         let planes = self.cost_of_planes(format);
         self.ways.push((PLANES_FAVOUR * planes, Way::Planes));
-        if self.effort.is_mixing() && self.column.count >= mixed::MIN_COUNT {
-            self.ways.push((PLANES_FAVOUR * PLANES_FAVOUR * planes, Way::Mixed));
-        }
         planes
     }
 
@@ -291,30 +268,11 @@ impl Choice<'_> {
             + (format.mantissa_bits - unused + u32::from(signs > 0)) as f32
     }
 
-    fn consider_dictionary(&mut self, dictionary: &Dictionary) -> Option<Ranks> {
-        let (count, (plain, way)) = (dictionary.entries().count, self.best());
-        let share = count as f32 / self.column.count as f32;
+    fn consider_dictionary(&mut self, dictionary: &Dictionary) {
+        let share = dictionary.entries().count as f32 / self.column.count as f32;
         // Entries are further apart than neighbours are.
-        let of_entry = (plain + 4.0).min(self.sample.bits() as f32);
+        let of_entry = (self.best().0 + 4.0).min(self.sample.bits() as f32);
         self.ways.push((variety::cost_of_uses(dictionary) + share * of_entry, Way::Distinct));
-        if count * MIN_USES_FOR_RANKS > self.column.count
-            || (matches!(way, Way::Planes) && count > MAX_RANKED_NOISE)
-        {
-            return None;
-        }
-        let in_order = |numbers: &mut [u64]| series::put_in_order(numbers, self.sample);
-        let (sorted, entries) = variety::ranked(dictionary, self.sample.byte_order(), in_order);
-        let rank = |number: u64| sorted.partition_point(|&(entry, _)| entry < number as i64) as u64;
-        let ranks = self.probe.changed(in_order).mapped(rank).costs().least();
-        let gaps = sorted
-            .windows(2)
-            .step_by(count.div_ceil(64))
-            .map(|pair| fast_log2(pair[1].0.abs_diff(pair[0].0) as f32));
-        let of_entry = gaps.sum::<f32>() / count.min(64) as f32 + 2.5;
-        self.ways.push((ranks + share * of_entry + LINEAR_SAVING, Way::Ranked));
-        let mut of_entries = vec![0; count];
-        sorted.iter().zip(0..).for_each(|(&(_, entry), rank)| of_entries[entry as usize] = rank);
-        Some(Ranks { of_entries, entries })
     }
 }
 

@@ -154,20 +154,3 @@ pub fn cost_of_uses(dictionary: &Dictionary) -> f32 {
     }
     bits / count
 }
-
-/// Sorts the entries by the signed numbers that `rank_by` makes of them. Gives each number with its entry, and the
-/// bytes of the entries in that order.
-pub fn ranked(
-    dictionary: &Dictionary,
-    order: ByteOrder,
-    rank_by: impl FnOnce(&mut [u64]),
-) -> (Vec<(i64, u32)>, Vec<u8>) {
-    let mut numbers = dictionary.entries().numbers(order);
-    rank_by(&mut numbers);
-    let mut sorted: Vec<(i64, u32)> = numbers.into_iter().map(|number| number as i64).zip(0..).collect();
-    sorted.sort_unstable();
-    let (mut entries, picks) =
-        (vec![0; dictionary.entries.len()], sorted.iter().map(|&(_, entry)| entry.into()));
-    Room::new(&mut entries, dictionary.width).pick_from(&dictionary.entries, &picks.collect::<Vec<_>>());
-    (sorted, entries)
-}

@@ -2,10 +2,8 @@
 
 use super::probe::scattered;
 use crate::shape::sample::{ByteOrder, SampleType};
-use crate::simd::cpu::accelerated;
 use crate::split::arrays::column::Column;
 use crate::split::arrays::ends::Sink;
-use crate::split::arrays::forms::mixed;
 use crate::split::arrays::forms::narrowed::Narrowed;
 use crate::split::arrays::forms::planes::{self, Treatment};
 use crate::theory::histogram::Histogram;
@@ -61,47 +59,4 @@ pub fn write_planes(sink: &mut Sink, column: Column, sample: SampleType) {
         }
     }
     planes::write(sink, column, sample, &treatments);
-}
-
-/// `row` is the length of a row, if that is known.
-pub fn write_mixed(sink: &mut Sink, column: Column, sample: SampleType, row: usize) {
-    let row = if (2..=column.count / 2).contains(&row) { row } else { likeliest_row(column, sample) };
-    mixed::write(sink, column, sample, row);
-}
-
-/// The distance at which exponents and signs are most alike; one if none stands out.
-fn likeliest_row(column: Column, sample: SampleType) -> usize {
-    const MAX_ROW: usize = 16_384;
-    const STRETCHES: usize = 16;
-    /// A row must bring the misses below this share of the usual, and a part of it may have this share more.
-    const CLEAR_GAIN: f32 = 0.965;
-    const SLACK: f32 = 1.012;
-    let format = sample.float_format().expect("floats");
-    let floats = column.numbers(sample.byte_order());
-    let exponents: Vec<u8> = floats.iter().map(|&float| format.exponent(float) as u8).collect();
-    let signs: Vec<u8> = floats.iter().map(|&float| format.sign_mask(float) as u8 & 2).collect();
-    let reach = MAX_ROW.min(column.count / 4);
-    let length = ((column.count - reach) / STRETCHES).min(1024);
-    let misses_at = |lag: usize| {
-        let mut misses = 0;
-        for start in (0..STRETCHES).map(|stretch| reach + (column.count - reach) / STRETCHES * stretch) {
-            for bytes in [&exponents, &signs] {
-                let pairs = bytes[start..start + length].iter().zip(&bytes[start - lag..]);
-                misses += accelerated(
-                    #[inline(always)]
-                    || pairs.map(|(a, b)| u32::from(a.abs_diff(*b))).sum::<u32>(),
-                );
-            }
-        }
-        misses as f32
-    };
-    let misses: Vec<f32> = (0..reach).map(misses_at).collect();
-    // Close floats are alike in any case, so a distance is judged against its neighbours.
-    let share = |lag: usize| 2.0 * misses[lag] / (misses[lag - 2] + misses[lag + 2] + 1.0);
-    let best =
-        (4..reach - 2).min_by(|&a, &b| share(a).total_cmp(&share(b))).filter(|&lag| share(lag) < CLEAR_GAIN);
-    let is_as_good = |part: usize, best: usize| {
-        best.is_multiple_of(part) && misses[part] < SLACK * misses[best] && share(part) < 0.99
-    };
-    best.and_then(|best| (4..=best).find(|&part| is_as_good(part, best))).unwrap_or(1)
 }

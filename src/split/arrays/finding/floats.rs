@@ -281,8 +281,7 @@ fn type_of(bytes: &[u8], runs: &[Tops], size: usize) -> Option<SampleType> {
         for ([alone, joint, steps], at) in sides.iter_mut().zip([top - 1, top + 1]) {
             alone.0[usize::from(bytes[at])] += 1;
             joint.0[usize::from(bytes[top] << 3 | bytes[at] >> 5)] += 1;
-            steps.0[usize::from(bytes[at].wrapping_sub(bytes[at - size + usize::from(at < size) * size]))] +=
-                1;
+            steps.0[usize::from(bytes[at].wrapping_sub(bytes[at.checked_sub(size).unwrap_or(at)]))] += 1;
         }
     }
     let bits = |histogram: &Histogram| histogram.estimated_bits() / tops.total().max(1) as f32;

@@ -1,8 +1,7 @@
 //! Elements that come again and again, as an array of the different ones and a number for each use.
 
 use super::form::Form;
-use super::series::{self, Predictor};
-use crate::error::{Decoded, require};
+use crate::error::Decoded;
 use crate::split::arrays::column::{Column, Room};
 use crate::split::arrays::ends::{Sink, Source};
 use crate::split::streams;
@@ -31,33 +30,14 @@ pub fn write(sink: &mut Sink, dictionary: Dictionary, write_entries: impl FnOnce
     write_entries(sink, Column::new(&entries, width));
 }
 
-/// For entries in an order in which neighbours are alike.
-pub fn write_ranked(
-    sink: &mut Sink,
-    dictionary: Dictionary,
-    predictor: Predictor,
-    write_entries: impl FnOnce(&mut Sink, Column),
-) {
-    Form::Ranked.write(sink);
-    sink.streams.count(dictionary.entries().count);
-    series::write(sink, dictionary.uses, predictor);
-    write_entries(sink, Column::new(&dictionary.entries, dictionary.width));
-}
-
 pub fn read(
     source: &mut Source,
     room: &mut Room,
-    form: Form,
     read_entries: impl FnOnce(&mut Source, &mut Room) -> Decoded,
 ) -> Decoded {
     let count = source.streams.count(room.count)?;
-    let uses = if form == Form::Ranked {
-        series::read(source, room.count)?
-    } else {
-        let indexes = streams::read_indexes(&mut source.streams, room.count, count, &source.guides.list())?;
-        source.guides.add(indexes)
-    };
-    require(uses.iter().all(|&entry| entry < count as u64), "an element is not in its dictionary")?;
+    let indexes = streams::read_indexes(&mut source.streams, room.count, count, &source.guides.list())?;
+    let uses = source.guides.add(indexes);
     let mut entries = vec![0; count * room.width];
     read_entries(source, &mut Room::new(&mut entries, room.width))?;
     room.pick_from(&entries, &uses);

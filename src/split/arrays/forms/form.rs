@@ -6,27 +6,21 @@ use crate::split::arrays::ends::{Sink, Source};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Form {
     Bytes,
-    Transposed,
     Fields,
     Distinct,
-    Ranked,
     Numbers,
     Fixed,
     Scaled,
     Narrowed,
     Planes,
-    Mixed,
     Digits,
     Pages,
 }
 
 impl Form {
-    const ALL: [Self; 13] = {
+    const ALL: [Self; 10] = {
         use Form::*;
-        [
-            Bytes, Transposed, Fields, Distinct, Ranked, Numbers, Fixed, Scaled, Narrowed, Planes, Mixed,
-            Digits, Pages,
-        ]
+        [Bytes, Fields, Distinct, Numbers, Fixed, Scaled, Narrowed, Planes, Digits, Pages]
     };
 
     pub(super) fn write(self, sink: &mut Sink) {

@@ -7,7 +7,6 @@ pub mod distinct;
 pub mod fields;
 pub mod fixed;
 mod form;
-pub mod mixed;
 pub mod narrowed;
 pub mod pages;
 pub mod planes;

@@ -96,7 +96,10 @@ impl<'a> Fitter<'a> {
         self.own.take(&self.samples, &self.window, order.max(GUIDE_TAPS));
         let (own, guide) = (&self.own, &self.guide);
         let mut best = solve(0, order, length, |a, b| own.lags[a.abs_diff(b)]);
-        if order > MAX_ROBUST_ORDER && best.error < MIN_RESOLVED * own.difference_energy {
+        if matches!(Reach::of(self.layout), Reach::Wide)
+            && order > MAX_ROBUST_ORDER
+            && best.error < MIN_RESOLVED * own.difference_energy
+        {
             let lags = own.exact_lags(order);
             best = solve(0, order, length, |a, b| lags[a.abs_diff(b)]);
         } else if has_guide {
