@@ -9,7 +9,7 @@ use crate::model::media::Margins;
 use crate::model::numeric::{delta, linear, plain, rank, series};
 use crate::model::{image, lanes};
 use crate::shape::sample::Rows;
-use crate::split::streams::Effort;
+use crate::split::streams::{Duty, Effort};
 use crate::split::{arrays, calls, columns};
 
 /// How one block is to be coded, with nothing left open.
@@ -135,8 +135,8 @@ impl Encoding {
             Self::Lz77(search) | Self::ShortLz77(search) => lz77::memory(length, search),
             Self::ModelledLz77(_) => lz77::modelled::memory(length),
             Self::Mix(breadth) => mix::memory(length, breadth),
-            Self::Columns(effort) => columns::memory(length, effort),
-            Self::Records(given) | Self::Floats(given) => arrays::memory(length, given.effort),
+            Self::Columns(effort) => columns::memory(length, Duty::Write(effort)),
+            Self::Records(given) | Self::Floats(given) => arrays::memory(length, Duty::Write(given.effort)),
             _ => self.coding().memory(length),
         }
     }

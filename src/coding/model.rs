@@ -8,7 +8,7 @@ use crate::model::general::mix::{self, Breadth};
 use crate::model::general::{adaptive, bwt, ppm};
 use crate::model::numeric::{delta, linear, plain, rank};
 use crate::model::{image, lanes};
-use crate::split::streams::{Effort, Family};
+use crate::split::streams::{Duty, Family};
 use crate::split::{arrays, calls, columns};
 
 /// What to expect next in the data.
@@ -208,7 +208,7 @@ const MODELS: &[ModelRow] = &[
         summary: "tables, JSON, logs and dumps, cut into columns",
         methods: &[Method::Huffman, Method::Arithmetic],
         takes_samples: false,
-        memory: |method, length| columns::memory(length, Effort::greatest_to_read(Family::of(method))),
+        memory: |method, length| columns::memory(length, Duty::Read(Family::of(method))),
         latest: |_| Edition::MIN,
         decode: |method, _, coded, bytes| columns::decode(Family::of(method), coded, bytes),
     },
@@ -218,7 +218,7 @@ const MODELS: &[ModelRow] = &[
         summary: "binary records and database pages, cut into fields",
         methods: &[Method::Huffman, Method::Arithmetic],
         takes_samples: false,
-        memory: |method, length| arrays::memory(length, Effort::greatest_to_read(Family::of(method))),
+        memory: |method, length| arrays::memory(length, Duty::Read(Family::of(method))),
         latest: |_| Edition::MIN,
         decode: |method, _, coded, bytes| arrays::decode(Family::of(method), coded, bytes),
     },
@@ -228,7 +228,7 @@ const MODELS: &[ModelRow] = &[
         summary: "arrays of floats, and model weights",
         methods: &[Method::Huffman, Method::Arithmetic],
         takes_samples: false,
-        memory: |method, length| arrays::memory(length, Effort::greatest_to_read(Family::of(method))),
+        memory: |method, length| arrays::memory(length, Duty::Read(Family::of(method))),
         latest: |_| Edition::MIN,
         decode: |method, _, coded, bytes| arrays::decode(Family::of(method), coded, bytes),
     },

@@ -20,7 +20,7 @@ use crate::bits::bytes::ByteReader;
 use crate::error::{Decoded, require};
 use crate::progress;
 use crate::shape::contents::Contents;
-use crate::split::streams::{Effort, Family, Reader};
+use crate::split::streams::{Duty, Effort, Family, Reader};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Parameters {
@@ -29,8 +29,8 @@ pub struct Parameters {
 }
 
 /// For the coders, the bytes between the arrays, the shared streams, and one array with its streams of integers.
-pub fn memory(length: usize, effort: Effort) -> usize {
-    effort.memory(length) + (20 << 20) + 4 * length + 48 * length.min(MAX_ARRAY)
+pub fn memory(length: usize, duty: Duty) -> usize {
+    duty.memory(length) + (20 << 20) + 4 * length + 48 * length.min(MAX_ARRAY)
 }
 
 /// About the bits a byte that two or more records take, going by the differences between neighbours alone. None if

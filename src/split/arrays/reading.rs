@@ -22,7 +22,7 @@ impl Listing {
 
     /// It rises by about the coded bytes that are read.
     pub fn progress(&self, source: &Source) -> usize {
-        source.streams.progress() + self.coded_length - source.plain.rest().len()
+        source.streams.progress_with_text() + self.coded_length - source.plain.rest().len()
     }
 
     /// Fields of one name and kind are added up.

@@ -23,7 +23,7 @@ use self::limits::{MIN_PART, max_numbers, max_part, max_text};
 use self::part::Part;
 use crate::bits::bytes::ByteReader;
 use crate::error::{Decoded, require};
-use crate::split::streams::{Effort, Family};
+use crate::split::streams::{Duty, Effort, Family};
 
 /// A part whose columns pass a limit is halved, at most this often and down to this length. Then it is left uncut.
 const MAX_HALVINGS: usize = 3;
@@ -39,9 +39,9 @@ pub fn dialect_of(bytes: &[u8]) -> Option<Dialect> {
     Dialect::of(&wide::narrow(&bytes[start..bytes.len().min(start + WIDE_SAMPLE)], order))
 }
 
-pub fn memory(length: usize, effort: Effort) -> usize {
-    let part = length.min(max_part(effort.family()));
-    (2 << 20) + 8 * max_numbers(part, effort.family()) + max_text(part) + effort.memory(part)
+pub fn memory(length: usize, duty: Duty) -> usize {
+    let part = length.min(max_part(duty.family()));
+    (2 << 20) + 8 * max_numbers(part, duty.family()) + max_text(part) + duty.memory(part)
 }
 
 pub fn encode(mut bytes: &[u8], effort: Effort, out: &mut Vec<u8>) {

@@ -32,12 +32,6 @@ pub enum Family {
 impl Effort {
     pub const QUICK: Self = Self { search: lz77::Search::TwoTables, strength: Strength::Quick };
 
-    /// That whose streams take the most memory to read.
-    pub fn greatest_to_read(family: Family) -> Self {
-        let strength = if family == Family::Fast { Strength::Quick } else { Strength::Mixing(Breadth::All) };
-        Self { search: lz77::Search::Hasty, strength }
-    }
-
     /// That by which ways to code are compared. If it is another, the best way is then coded again.
     pub fn for_trials(self) -> Self {
         match self.strength {
@@ -61,15 +55,35 @@ impl Effort {
             Strength::Sorting | Strength::Mixing(_) => Family::Strong,
         }
     }
+}
 
-    /// The working memory of the coders for a stream of `length` bytes.
+/// What is asked of the coders.
+#[derive(Debug, Clone, Copy)]
+pub enum Duty {
+    Write(Effort),
+    Read(Family),
+}
+
+impl Duty {
+    pub fn family(self) -> Family {
+        match self {
+            Self::Write(effort) => effort.family(),
+            Self::Read(family) => family,
+        }
+    }
+
+    /// Their working memory for a stream of `length` bytes.
     pub fn memory(self, length: usize) -> usize {
-        let slow = bwt::memory(length).max(lz77::modelled::memory(length));
-        lz77::memory(length, self.search).max(match self.strength {
-            Strength::Quick | Strength::Careful => 0,
-            Strength::Sorting => slow,
-            Strength::Mixing(breadth) => mix::memory(length, breadth).max(slow),
-        })
+        let slow = || bwt::memory(length).max(lz77::modelled::memory(length));
+        match self {
+            Self::Read(Family::Fast) => lz77::memory(length, lz77::Search::Hasty),
+            Self::Read(Family::Strong) => bwt::memory(length).max(mix::memory(length, Breadth::All)),
+            Self::Write(Effort { search, strength }) => lz77::memory(length, search).max(match strength {
+                Strength::Quick | Strength::Careful => 0,
+                Strength::Sorting => slow(),
+                Strength::Mixing(breadth) => mix::memory(length, breadth).max(slow()),
+            }),
+        }
     }
 }
 

@@ -21,9 +21,10 @@ mod table;
 mod writer;
 
 pub use bytes::Texture;
-pub use effort::{Effort, Family, Strength};
+pub use effort::{Duty, Effort, Family, Strength};
 pub use indexes::{read_indexes, write_indexes};
 pub use integers::{estimate_integers, read_integers, write_integers};
+pub use prediction::common_divisor;
 pub use reader::Reader;
 pub use writer::Writer;
 

@@ -192,7 +192,7 @@ fn likeliest_period(values: &[u64], effort: Effort) -> usize {
 
 /// Of signed numbers; zero if all are.
 #[inline(always)]
-fn common_divisor(numbers: impl Iterator<Item = u64>) -> u64 {
+pub fn common_divisor(numbers: impl Iterator<Item = u64>) -> u64 {
     /// So many multiples in a row are taken as proof.
     const ENOUGH: usize = 40;
     let mut divisor = 0;

@@ -19,6 +19,11 @@ impl Shared {
         self.used += count;
         Ok(bytes)
     }
+
+    /// The share of its coded bytes that has been used.
+    fn progress(&self) -> usize {
+        (self.coded as u64 * self.used as u64 / self.bytes.len().max(1) as u64) as usize
+    }
 }
 
 pub struct Reader<'a> {
@@ -86,10 +91,12 @@ impl<'a> Reader<'a> {
     /// About the coded bytes that have been read, but for the pool of text. The other pool and the control stream
     /// count as far as they are used.
     pub fn progress(&self) -> usize {
-        let share = |shared: &Shared| {
-            (shared.coded as u64 * shared.used as u64 / shared.bytes.len().max(1) as u64) as usize
-        };
-        share(&self.control) + share(&self.pools[0]) + self.body_length - self.body.rest().len()
+        self.control.progress() + self.pools[0].progress() + self.body_length - self.body.rest().len()
+    }
+
+    /// The same, with the pool of text.
+    pub fn progress_with_text(&self) -> usize {
+        self.progress() + self.pools[1].progress()
     }
 
     /// What has been read of the pool of text, and the coded bytes of all of it.
