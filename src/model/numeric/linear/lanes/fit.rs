@@ -19,6 +19,7 @@ use crate::theory::information::fast_log2;
 /// Zeros on each side of a signal, so that it can be read at any lag.
 const PAD: usize = HISTORY + 8;
 const WIDTH: usize = 16;
+const FINE_PART: usize = 16 * WIDTH;
 /// So many lags share each load of a signal.
 const LAGS_AT_ONCE: usize = 4;
 /// A filter that leaves less than this share of the differences' energy may be fitting the rounding of the sums, if it
@@ -151,7 +152,7 @@ impl Signal {
         {
             *difference = later - earlier;
         }
-        let ([energy], steps) = (products(&self.faded, &self.faded, PAD), self.steps(self, PAD, max_lag));
+        let (energy, steps) = (finer_products(&self.faded, &self.faded, PAD), self.steps(self, PAD, max_lag));
         self.difference_energy = steps[0];
         // The correlation is even, so its first fall is half of its first bend.
         self.lags = added_up(energy, steps[0] / 2.0, steps);
@@ -181,8 +182,10 @@ impl Signal {
     /// The correlation of the signal with `other`, read from `count` starts in turn.
     #[inline(always)]
     fn correlations(&self, other: &Self, start: usize, count: usize) -> Vec<f64> {
-        let ([first], [rise]) =
-            (products(&self.faded, &other.faded, start), products(&self.faded, &other.differences, start));
+        let (first, [rise]) = (
+            finer_products(&self.faded, &other.faded, start),
+            products(&self.faded, &other.differences, start),
+        );
         added_up(first, rise, self.steps(other, start, count - 1))
     }
 }
@@ -202,6 +205,16 @@ fn added_up(mut value: f64, mut rise: f64, bends: Vec<f64>) -> Vec<f64> {
 fn products<const N: usize>(signal: &[f32], other: &[f32], start: usize) -> [f64; N] {
     let sums = in_eights!(|V| products_by_lane::<V, N>(&signal[PAD..signal.len() - PAD], &other[start..]));
     sums.map(|lanes| lanes.as_flattened().iter().map(|&bits| f64::from(f32::from_bits(bits as u32))).sum())
+}
+
+/// One such sum, in short parts. Every lag inherits its rounding, which must stay below the noise that tells two
+/// like channels apart.
+fn finer_products(signal: &[f32], other: &[f32], start: usize) -> f64 {
+    let part = |at: usize| {
+        let [sum] = products(&signal[at..signal.len().min(at + FINE_PART + 2 * PAD)], other, start + at);
+        sum
+    };
+    (0..signal.len() - 2 * PAD).step_by(FINE_PART).map(part).sum()
 }
 
 #[inline(always)]
