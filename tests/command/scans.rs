@@ -36,11 +36,15 @@ fn an_array_of_clips_costs_what_its_bytes_do_raw() {
 fn joined_pages_cost_what_they_do_apart() {
     let (sandbox, mut noise) = (Sandbox::new(), Noise::new(1));
     let pages = [800, 1200, 640].map(|width| {
-        let byte = |eight: &[u8]| eight.iter().fold(0, |byte, &shade| byte << 1 | u8::from(shade > 100));
-        format!("P4 {width} 500\n")
-            .bytes()
-            .chain(noise.picture(width, 500, 1).chunks(8).map(byte))
-            .collect::<Vec<_>>()
+        // Strokes whose edges wander from row to row.
+        let mut edges: Vec<u32> = (1..width / 40).map(|edge| 40 * edge).collect();
+        let mut page = format!("P4 {width} 500\n").into_bytes();
+        for _ in 0..500 {
+            edges.iter_mut().for_each(|edge| *edge = (*edge + noise.below(3)).saturating_sub(1));
+            let pixel = |x: u32| edges.iter().filter(|&&edge| edge < x).count() as u8 % 2;
+            page.extend((0..width / 8).map(|at| (0..8).fold(0, |byte, bit| byte << 1 | pixel(8 * at + bit))));
+        }
+        page
     });
     let apart: usize = pages.iter().map(|page| packed(&sandbox, "-3", page).0).sum();
     let (joined, listing) = packed(&sandbox, "-3", &pages.concat());
@@ -66,11 +70,13 @@ fn real_scans_reach_their_models_even_by_headers_alone() {
 #[test]
 fn listings_and_analyze_name_arm64_code_and_only_that_needs_the_later_edition() {
     let sandbox = Sandbox::new();
-    let words = (0..4000u32).flat_map(|pair| [0x9400_0000 | (9000 - 2 * pair), 0xF940_0001]);
+    // Calls of one function, at uneven places among loads.
+    let noise = &mut Noise::new(1);
+    let words = (0..8000).map(|at| if noise.below(3) == 0 { 0x9400_0000 | (9000 - at) } else { 0xF940_0001 });
     let code: Vec<u8> = words.flat_map(u32::to_le_bytes).collect();
     let (size, listing) = packed(&sandbox, "--model lz77", &code);
-    assert!(size < 200 && listing.contains("ARM64 code"), "{listing}");
+    assert!(size < 2200 && listing.contains("ARM64 code"), "{listing}");
     let model_byte = |original: &[u8]| sandbox.feed("--model lz77", original).ok()[9];
-    assert_eq!([model_byte(&code), model_byte(&Noise::new(1).prose(9000))], [6 + 64, 6]);
+    assert_eq!([model_byte(&code), model_byte(&Noise::new(1).prose(20_000))], [6 + 64, 6]);
     assert!(String::from_utf8(sandbox.feed("analyze", &code).ok()).unwrap().contains("ARM64 code"));
 }

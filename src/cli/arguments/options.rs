@@ -116,7 +116,7 @@ pub struct Common {
     /// Earlier bytes that --model ppm looks at, 1 to 16
     #[arg(long, hide = true, value_name = "N")]
     order: Option<Order>,
-    /// Raw samples: u8, i8, u16le, i16be, ... i64be, f32le, bf16le, ...
+    /// Raw samples: u8, i16le, u64be, f32le, bf16le, ...
     #[arg(long, value_name = "TYPE")]
     sample: Option<SampleType>,
     /// Raw samples: interleaved channels, 1 to 256

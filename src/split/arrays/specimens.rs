@@ -117,7 +117,7 @@ impl Specimen {
                     );
                     for corner in [at / 2, at / 2 + 1, at / 2 + 6 + at % 2] {
                         let own = &mut Noise::new(seed ^ corner as u64);
-                        bytes.extend([0; 3].map(|_| (weight(own) + 3.0).to_le_bytes()).as_flattened());
+                        bytes.extend([0; 3].map(|_| (40.0 * weight(own) + 3.0).to_le_bytes()).as_flattened());
                     }
                     bytes.extend([0, 0]);
                 }

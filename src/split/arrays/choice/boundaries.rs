@@ -4,6 +4,8 @@ use super::probe::scattered;
 use crate::shape::sample::{ByteOrder, SampleType, Sign};
 use crate::simd::cpu::accelerated;
 use crate::split::arrays::column::Column;
+use crate::split::streams::common_divisor;
+use crate::theory::information::fast_log2;
 
 const PAIRS: usize = 64;
 /// What a field is taken to cost for being there. Fewer fields are quicker.
@@ -129,7 +131,16 @@ pub fn holds_only(records: Column, sample: SampleType) -> bool {
 
 /// The type of two or more records that are each one number of 64 bits.
 pub fn lone_number(records: Column) -> Option<SampleType> {
-    (records.width == 8).then(|| cut(records).0[0]).filter(|sample| sample.bytes() == 8)
+    let (types, apart) = (records.width == 8).then(|| cut(records))?;
+    // Times in nanoseconds are often multiples of a thousand or more, which no narrower field shows.
+    let sample = Sample::of(records);
+    let [own, before] = &sample.0[0];
+    let steps = own.iter().zip(before).map(|(own, before)| (own.wrapping_sub(*before) as i64).unsigned_abs());
+    let divisor = common_divisor(steps).max(1);
+    let saved = fast_log2((divisor >> divisor.trailing_zeros()) as f32);
+    let is_multiple = saved > 1.0 && sample.cost(0, 8, ByteOrder::Little) - saved < apart;
+    let multiples = SampleType::integer(8, Sign::Unsigned, ByteOrder::Little).filter(|_| is_multiple);
+    Some(types[0]).filter(|sample| sample.bytes() == 8).or(multiples)
 }
 
 /// In bits a byte; none if the fields are too unlike to be the channels of samples.

@@ -17,6 +17,8 @@ use crate::theory::histogram::Histogram;
 
 /// Planes are the quickest form, so another must cost less than this share of theirs.
 const PLANES_FAVOUR: f32 = 0.975;
+/// Floats that a narrower type holds are put in it, unless steps cost less than this share of planes.
+const STEPS_BEYOND_DOUBT: f32 = 0.8;
 /// A signal is smooth if differences save this many bits.
 const SMOOTH_SAVING: f32 = 0.5;
 /// The linear model is slower than differences, and must save this many bits.
@@ -82,11 +84,9 @@ fn write_with(sink: &mut Sink, column: Column, sample: SampleType, order: Option
         return;
     }
     let mut choice = Choice { column, sample, lags, probe: &probe, effort: sink.effort(), ways: Vec::new() };
-    let mut direct = f32::MAX;
-    if let Some(format) = sample.float_format() {
-        direct = choice.consider_planes(format);
-        choice.consider_steps(format);
-    }
+    let planes = sample.float_format().map_or(f32::MAX, |format| choice.consider_planes(format));
+    sample.float_format().inspect(|&format| choice.consider_steps(format));
+    let mut direct = planes;
     if order.is_some() || choice.ways.is_empty() {
         let ordered = choice.consider(Mapping::Ordered(spare_bits(probe.numbers(), sample)), 0.0);
         direct = direct.min(ordered.direct);
@@ -94,7 +94,8 @@ fn write_with(sink: &mut Sink, column: Column, sample: SampleType, order: Option
     }
     let (cost, way) = choice.best();
     let is_stepped = matches!(way, Way::Series(Mapping::Scaled(_), _));
-    if sample.bytes() == 4 && !is_stepped && write_narrowed(sink) {
+    // Floats that were widened are multiples of a power of two, but seldom small ones.
+    if sample.bytes() == 4 && !(is_stepped && cost < STEPS_BEYOND_DOUBT * planes) && write_narrowed(sink) {
         return;
     }
     let may_repeat = repeats == Repeats::Possible && sample.bytes() > 1 && cost > MIN_COST_FOR_DICTIONARY;

@@ -113,6 +113,8 @@ fn common_step(floats: &[u64], format: FloatFormat, grain: f64) -> Option<f64> {
             if rest <= rest_error {
                 break;
             }
+            // Only a quotient that overflowed leaves more than half, and then the loop would never end.
+            (rest < 0.75 * step).then_some(())?;
             (larger, larger_error, step, error) = (step, error, rest, rest_error);
         }
         // A large multiple tells the step more exactly.

@@ -112,7 +112,7 @@ impl Surroundings<'_> {
     fn stride(&self) -> Option<(usize, f32)> {
         const FINALISTS: usize = 4;
         /// A part of the best stride is taken if it has this share of its returns.
-        const AS_GOOD: f32 = 0.8;
+        const AS_GOOD: f32 = 0.7;
         let scored = |stride: usize, pairs| (stride, self.distant_returns(stride, pairs, |_| 0));
         let by_score = |a: &(usize, f32), b: &(usize, f32)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
         let reach = MAX_STRIDE.min(self.bytes.len() / (MIN_RECORDS + 8));

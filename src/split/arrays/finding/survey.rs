@@ -18,6 +18,7 @@ const PLANES_IN_SLAB: usize = 48;
 /// Shorter runs of floats join their neighbours.
 const MIN_ALONE: usize = 24 << 10;
 const MIN_FLOATS: usize = 512;
+const MAX_DISGUISED_RECORD: usize = 128;
 
 /// What a block is expected to hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,7 +42,11 @@ pub fn survey(bytes: &[u8], expected: Expected, effort: Effort) -> Vec<Found> {
             survey.add_stated(layout, lead..bytes.len() - trail)
         }
         Expected::Floats => {
-            survey.find_floats();
+            let runs = floats::runs_of_floats(bytes);
+            if runs.iter().any(|(sample, run)| sample.bytes() == 2 && are_records(bytes, run.clone())) {
+                return self::survey(bytes, Expected::Records(1), effort);
+            }
+            survey.add_floats(runs);
             survey.find_records();
         }
         Expected::Records(_) => {
@@ -58,6 +63,12 @@ pub fn survey(bytes: &[u8], expected: Expected, effort: Effort) -> Vec<Found> {
 
 fn whole(span: Range<usize>, width: usize) -> Range<usize> {
     span.start..span.end - span.len() % width
+}
+
+/// Short records of wider floats have top bytes at every other place, and so pass for floats of 16 bits.
+fn are_records(bytes: &[u8], run: Range<usize>) -> bool {
+    run.len() >= MIN_ALONE.max(bytes.len() / 16)
+        && strides::usual_stride(&bytes[run]).is_some_and(|(stride, _)| stride <= MAX_DISGUISED_RECORD)
 }
 
 struct Survey<'a> {
@@ -129,19 +140,24 @@ impl Survey<'_> {
     }
 
     fn find_floats(&mut self) {
+        let in_gap = |gap: Range<usize>| {
+            let runs = floats::runs_of_floats(&self.bytes[gap.clone()]).into_iter();
+            runs.map(move |(sample, run)| (sample, gap.start + run.start..gap.start + run.end))
+        };
+        self.add_floats(self.gaps().into_iter().flat_map(in_gap).collect());
+    }
+
+    fn add_floats(&mut self, runs: Vec<(SampleType, Range<usize>)>) {
         let mut groups: Vec<(SampleType, Array)> = Vec::new();
-        for gap in self.gaps() {
-            for (sample, run) in floats::runs_of_floats(&self.bytes[gap.clone()]) {
-                let run = gap.start + run.start..gap.start + run.end;
-                // The fields of a grid are as long as each other, and long runs that differ are other things.
-                let is_akin = |last: &Range<usize>| {
-                    last.len().min(run.len()) < MIN_ALONE || last.len().abs_diff(run.len()) < run.len() / 64
-                };
-                let latest = groups.iter_mut().rev().find(|(own, _)| *own == sample);
-                match latest.filter(|(_, array)| array.runs.last().is_some_and(is_akin)) {
-                    Some((_, array)) => array.runs.push(run),
-                    None => groups.push((sample, Array { width: sample.bytes(), runs: vec![run] })),
-                }
+        for (sample, run) in runs {
+            // The fields of a grid are as long as each other, and long runs that differ are other things.
+            let is_akin = |last: &Range<usize>| {
+                last.len().min(run.len()) < MIN_ALONE || last.len().abs_diff(run.len()) < run.len() / 64
+            };
+            let latest = groups.iter_mut().rev().find(|(own, _)| *own == sample);
+            match latest.filter(|(_, array)| array.runs.last().is_some_and(is_akin)) {
+                Some((_, array)) => array.runs.push(run),
+                None => groups.push((sample, Array { width: sample.bytes(), runs: vec![run] })),
             }
         }
         for (sample, array) in groups.into_iter().filter(|(_, array)| array.length() >= MIN_FLOATS) {
