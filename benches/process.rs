@@ -27,7 +27,7 @@ type Part = fn(&mut Run) -> Result<()>;
 fn main() -> Result<()> {
     const PARTS: [(&str, Part); 7] = [
         ("scale", scale),
-        ("levels", whole_process),
+        ("long", whole_process),
         ("gzip", gzip),
         ("small", small_files),
         ("range", range),
@@ -35,7 +35,7 @@ fn main() -> Result<()> {
         ("memory", memory),
     ];
     let (words, publishes) = support::arguments();
-    let usage = "usage: cargo bench --bench process -- [--publish] FILE [scale|levels|gzip|small|range|awkward|memory]...";
+    let usage = "usage: cargo bench --bench process -- [--publish] FILE [scale|long|gzip|small|range|awkward|memory]...";
     let (file, wanted) = words.split_first().context(usage)?;
     let scratch = tempfile::tempdir()?;
     let mut run = Run { sample: fs::read(file)?, scratch: scratch.path().into(), table: String::new() };
@@ -75,6 +75,15 @@ impl Run {
 
     fn repeated(&self, times: usize) -> Result<PathBuf> {
         self.file("repeated", &self.sample.repeat(times))
+    }
+
+    /// At least `length` bytes. Plain copies of the sample would be found as far repeats, so each has its bytes renamed.
+    fn unrepeated(&self, length: usize) -> Result<PathBuf> {
+        let renamed = |copy: usize| self.sample.iter().map(move |byte| byte.wrapping_add(copy as u8));
+        self.file(
+            "unrepeated",
+            &(0..length.div_ceil(self.sample.len())).flat_map(renamed).collect::<Vec<_>>(),
+        )
     }
 
     fn packed(&self, line: &str, file: &Path) -> Result<PathBuf> {
@@ -165,12 +174,8 @@ fn small_files(run: &mut Run) -> Result<()> {
     Ok(())
 }
 
-/// Copies of the sample would be found as far repeats, so each has its bytes renamed.
 fn whole_process(run: &mut Run) -> Result<()> {
-    let copies = 0..300_000_000usize.div_ceil(run.sample.len());
-    let long: Vec<u8> =
-        copies.flat_map(|copy| run.sample.iter().map(move |byte| byte.wrapping_add(copy as u8))).collect();
-    let file = run.file("long", &long)?;
+    let file = run.unrepeated(300_000_000)?;
     for level in 1..=5 {
         let line = format!("wring -{level}");
         let (packed, (_, kernel)) = (run.packed(&line, &file)?, in_memory(&line, &file)?);
@@ -213,7 +218,7 @@ fn gzip(run: &mut Run) -> Result<()> {
 }
 
 fn range(run: &mut Run) -> Result<()> {
-    let packed = run.packed("wring", &run.repeated(1_000_000_000usize.div_ceil(run.sample.len()))?)?;
+    let packed = run.packed("wring", &run.unrepeated(1_000_000_000)?)?;
     let [part, whole] = race(3.0, [("wring -d --range 500MB:4K IN", &packed), ("wring -dc IN", &packed)])?;
     run.row(
         "4 KB from the middle of 1 GB: % of the time to decode it all",
@@ -249,23 +254,30 @@ fn awkward(run: &mut Run) -> Result<()> {
         for input in &inputs {
             let taken = seconds(&run.file("awkward", input)?)?;
             let worst = (taken[0] / usual[0]).max(taken[1] / usual[1]);
-            run.table += &if worst > 3.0 { format!(" **{worst:.1}** |") } else { format!(" {worst:.1} |") };
+            run.table += &format!(" {} |", AtMost(5.0).judge(worst, 1));
         }
         run.table += "\n";
     }
     Ok(())
 }
 
+/// Each input fills the window. That of the slow levels does no more.
 fn memory(run: &mut Run) -> Result<()> {
-    let file = run.repeated(2)?;
     run.table += "| Level | MiB to compress | MiB to decompress |\n| --- | ---: | ---: |\n";
-    for (level, limit) in (1..).zip([48.0, 48.0, 48.0, 256.0, 256.0, 256.0, 256.0, 512.0, 512.0]) {
-        let peaks = [
-            run.peak(&format!("-T1 -{level}"), &file)?,
-            run.peak("-T1 -d", &run.packed(&format!("wring -{level}"), &file)?)?,
-        ];
-        let [compress, decompress] = peaks.map(|peak| AtMost(limit).judge(peak, 0));
-        run.table += &format!("| `-{level}` | {compress} | {decompress} |\n");
+    for (levels, length) in [(1..=5, 400_000_000), (6..=9, 80_000_000)] {
+        let (file, packed) = (run.unrepeated(length)?, run.scratch.join("packed"));
+        for level in levels {
+            let limits = match level {
+                ..=2 => [48.0; 2],
+                3 => [128.0, 112.0],
+                4..=7 => [256.0; 2],
+                _ => [512.0; 2],
+            };
+            let options = format!("-T1 -{level} -f -o '{}'", packed.display());
+            let compress = AtMost(limits[0]).judge(run.peak(&options, &file)?, 0);
+            let decompress = AtMost(limits[1]).judge(run.peak("-T1 -d", &packed)?, 0);
+            run.table += &format!("| `-{level}` | {compress} | {decompress} |\n");
+        }
     }
     Ok(())
 }

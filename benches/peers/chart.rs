@@ -6,8 +6,8 @@ const PANEL: [f64; 2] = [440.0, 340.0];
 const LEFT: f64 = 56.0;
 const TOP: f64 = 64.0;
 const GAP: f64 = 24.0;
-const OURS: &str = "#c2410c";
-const THEIRS: &str = "#475569";
+pub const OURS: &str = "#c2410c";
+pub const THEIRS: &str = "#475569";
 
 pub struct Point {
     pub name: String,
@@ -18,7 +18,7 @@ pub struct Point {
 /// Left, top, right and bottom.
 type Area = [f64; 4];
 
-fn text(x: f64, y: f64, attributes: &str, words: &str) -> String {
+pub fn text(x: f64, y: f64, attributes: &str, words: &str) -> String {
     let words = words.replace('&', "&amp;").replace('<', "&lt;");
     format!("<text x='{x:.1}' y='{y:.1}' {attributes}>{words}</text>\n")
 }

@@ -1,7 +1,11 @@
 //! wring beside its peers, on any files. Every round trip is checked.
 
+mod bars;
 mod chart;
+mod contests;
+mod kinds;
 mod measure;
+mod sizes;
 mod suites;
 #[path = "../support/mod.rs"]
 mod support;
@@ -9,54 +13,55 @@ mod support;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use measure::{Bench, Score};
-use suites::{Contest, SUITES};
+use suites::SUITES;
+
+pub struct Findings {
+    pub table: String,
+    /// An SVG picture.
+    pub chart: Option<String>,
+}
 
 fn main() -> Result<()> {
     let (words, publishes) = support::arguments();
     let names = SUITES.iter().map(|suite| suite.name).collect::<Vec<_>>().join("|");
-    let usage = || format!("usage: cargo bench --bench peers -- [--publish] {names}[:FILTER] FILE...");
+    let usage = || {
+        format!(
+            "usage: cargo bench --bench peers -- [--publish] {names}[:FILTER] FILE... | sizes FILE... | kinds DIR"
+        )
+    };
     let (first, files) = words.split_first().with_context(usage)?;
     let (name, filter) = first.split_once(':').unwrap_or((first, ""));
-    let suite = SUITES.iter().find(|suite| suite.name == name).with_context(usage)?;
     ensure!(!files.is_empty() && (filter.is_empty() || !publishes), usage());
-    let bench = Bench::new(files.iter().map(PathBuf::from).collect())?;
-    let mut table = String::from(
-        "| wring | Size % | Encode MB/s | Decode MB/s | Peer | Its size % | Size ratio | Encode ratio | Decode ratio |\n\
-         | --- | ---: | ---: | ---: | --- | ---: | ---: | ---: | ---: |\n",
-    );
-    print!("{table}");
-    let mut points = Vec::new();
-    for contest in suite.contests.iter().filter(|contest| contest.wring.contains(filter)) {
-        let [ours, theirs] = bench.run(contest)?;
-        let line = row(contest, &ours, &theirs);
-        print!("{line}");
-        table += &line;
-        points.push(chart::Point { name: contest.label(), is_ours: true, score: ours });
-        points.push(chart::Point { name: contest.peer.name().into(), is_ours: false, score: theirs });
-    }
-    let directory = if publishes { support::docs() } else { env!("CARGO_TARGET_TMPDIR").into() };
-    if suite.has_chart || !publishes {
+    let files: Vec<PathBuf> = files.iter().map(PathBuf::from).collect();
+    let findings = match name {
+        "kinds" => kinds::compare(&files[0])?,
+        "sizes" => sizes::compare(&files)?,
+        _ => {
+            contests::run(SUITES.iter().find(|suite| suite.name == name).with_context(usage)?, filter, files)?
+        }
+    };
+    if let Some(chart) = findings.chart {
+        let directory =
+            if publishes { support::root().join("docs") } else { env!("CARGO_TARGET_TMPDIR").into() };
         let path = directory.join(name).with_extension("svg");
-        std::fs::write(&path, chart::draw(&bench.title(), points))?;
+        std::fs::write(&path, chart)?;
         println!("\nThe chart is in {}", path.display());
     }
-    if publishes { support::publish(name, &table) } else { Ok(()) }
+    if publishes { support::publish(name, &findings.table) } else { Ok(()) }
 }
 
-fn row(contest: &Contest, ours: &Score, theirs: &Score) -> String {
-    let [size, encode, decode] = contest.targets;
-    let speed = |mb_s: f64| format!("{mb_s:.*}", usize::from(mb_s < 20.0));
-    let cells = [
-        format!("`{}`", contest.label()),
-        format!("{:.2}", ours.percent()),
-        speed(ours.mb_s()[0]),
-        speed(ours.mb_s()[1]),
-        contest.peer.name().into(),
-        format!("{:.2}", theirs.percent()),
-        size.judge(ours.percent() / theirs.percent(), 3),
-        encode.judge(ours.mb_s()[0] / theirs.mb_s()[0], 2),
-        decode.judge(ours.mb_s()[1] / theirs.mb_s()[1], 2),
-    ];
-    format!("| {} |\n", cells.join(" | "))
+/// Prints a row as soon as it is known, and adds it to the table.
+fn add_row(table: &mut String, cells: &[String]) {
+    let line = format!("| {} |\n", cells.join(" | "));
+    print!("{line}");
+    *table += &line;
+}
+
+/// A table with only these headings. All columns but the first are aligned to the right.
+fn new_table(headings: &[&str]) -> String {
+    let mut table = String::new();
+    add_row(&mut table, &headings.iter().map(|&heading| heading.into()).collect::<Vec<_>>());
+    let rule = (0..headings.len()).map(|column| if column == 0 { "---" } else { "---:" }.into());
+    add_row(&mut table, &rule.collect::<Vec<_>>());
+    table
 }

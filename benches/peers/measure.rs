@@ -1,4 +1,4 @@
-//! Runs one contest. The two sides take turns, so that both meet the same noise, and the best times count.
+//! Measures sides against each other. They take turns, so that all meet the same noise, and the best times count.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,11 +9,11 @@ use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
 
 use crate::suites::{Contest, Peer};
-use crate::support::{command, in_memory, produce, time};
+use crate::support::{command, in_memory, produce, root, time};
 
 /// Turns are taken for at least this long, shared among the files.
 /// A busy spell on a shared machine can last ten seconds.
-const PATIENCE: Duration = Duration::from_secs(25);
+const PATIENCE: Duration = Duration::from_secs(15);
 
 #[derive(Clone, Copy, Default)]
 pub struct Score {
@@ -31,6 +31,18 @@ impl Score {
     pub fn mb_s(&self) -> [f64; 2] {
         self.seconds.map(|seconds| self.original as f64 / 1e6 / seconds)
     }
+
+    /// The same, as a table has them.
+    pub fn speeds(&self) -> [String; 2] {
+        self.mb_s().map(|mb_s| format!("{mb_s:.*}", usize::from(mb_s < 20.0)))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Side {
+    WringInMemory(&'static str),
+    WringProcess(&'static str),
+    Peer(Peer),
 }
 
 pub struct Bench {
@@ -52,16 +64,25 @@ impl Bench {
         }
     }
 
-    /// Totals over the files: wring's, then the peer's.
+    /// Totals over the files: wring's, then the peer's. wring is timed in the way that the peer is.
     pub fn run(&self, contest: &Contest) -> Result<[Score; 2]> {
-        let mut totals = [Score::default(); 2];
+        let ours = match contest.peer {
+            Peer::Command { .. } => Side::WringProcess(contest.wring),
+            Peer::Library(_) | Peer::Rival { .. } => Side::WringInMemory(contest.wring),
+        };
+        Ok(self.race(&[ours, Side::Peer(contest.peer)])?.try_into().ok().expect("two sides"))
+    }
+
+    /// Totals over the files, for each side.
+    pub fn race(&self, sides: &[Side]) -> Result<Vec<Score>> {
+        let mut totals = vec![Score::default(); sides.len()];
         for file in &self.files {
-            let (mut sides, start) = (self.sides(contest, file)?, Instant::now());
-            let mut best = [(0, [f64::INFINITY; 2]); 2];
+            let mut turns = sides.iter().map(|&side| self.turn(side, file)).collect::<Result<Vec<_>>>()?;
+            let (start, mut best) = (Instant::now(), vec![(0, [f64::INFINITY; 2]); sides.len()]);
             while start.elapsed() < PATIENCE / self.files.len() as u32 {
-                for (side, (size, least)) in sides.iter_mut().zip(&mut best) {
+                for (turn, (size, least)) in turns.iter_mut().zip(&mut best) {
                     let seconds;
-                    (*size, seconds) = side()?;
+                    (*size, seconds) = turn()?;
                     *least = [least[0].min(seconds[0]), least[1].min(seconds[1])];
                 }
             }
@@ -74,18 +95,19 @@ impl Bench {
         Ok(totals)
     }
 
-    fn sides<'a>(&'a self, contest: &'a Contest, file: &'a Path) -> Result<[Turn<'a>; 2]> {
-        Ok(match contest.peer {
-            Peer::Library(name) => {
-                let kernels = self.kernels()?;
-                [Box::new(|| in_memory(contest.wring, file)), Box::new(move || library(&kernels, name, file))]
+    fn turn<'a>(&'a self, side: Side, file: &'a Path) -> Result<Turn<'a>> {
+        let timing = |program: PathBuf, name| Box::new(move || library(&program, name, file));
+        Ok(match side {
+            Side::WringInMemory(line) => Box::new(move || in_memory(line, file)),
+            Side::WringProcess(line) => {
+                self.process([format!("{line} -T1 -c IN"), "wring -T1 -dc IN".into()], "wr", file)
             }
-            Peer::Command { encode, decode, suffix, .. } => {
+            Side::Peer(Peer::Library(name)) => timing(self.kernels()?, name),
+            Side::Peer(Peer::Rival { setting, .. }) => timing(rivals()?, setting),
+            Side::Peer(Peer::Command { encode, decode, suffix, .. }) => {
                 let flags =
                     if encode.contains("TYPE") { self.aec_flags(encode, file)? } else { String::new() };
-                let ours = [format!("{} -T1 -c IN", contest.wring), "wring -T1 -dc IN".into()];
-                let theirs = [encode, decode].map(|line| line.replace("TYPE", &flags));
-                [self.process(ours, "wr", file), self.process(theirs, suffix, file)]
+                self.process([encode, decode].map(|line| line.replace("TYPE", &flags)), suffix, file)
             }
         })
     }
@@ -135,7 +157,7 @@ impl Bench {
     }
 
     fn kernels(&self) -> Result<PathBuf> {
-        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers/kernels.c");
+        let source = root().join("benches/peers/kernels.c");
         let program = self.scratch.path().join("kernels");
         if !program.exists() {
             produce("cc -O2 -o OUT IN -l:libzstd.a -lhtscodecs -laec", &source, &program)?;
@@ -152,11 +174,25 @@ fn same_samples(original: &[u8], back: &[u8]) -> bool {
         || (back.len() + 64 * MAX_HEADER > original.len() && back.get(MAX_HEADER..).is_some_and(ends))
 }
 
-fn library(kernels: &Path, name: &str, file: &Path) -> Result<(u64, [f64; 2])> {
-    let printed = String::from_utf8(Command::new(kernels).arg(name).arg(file).output()?.stdout)?;
+fn rivals() -> Result<PathBuf> {
+    let (manifest, target) = (
+        root().join("benches/peers/rivals/Cargo.toml"),
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join("rivals"),
+    );
+    time(&mut command(
+        "cargo build --release --locked --manifest-path IN --target-dir OUT",
+        &manifest,
+        &target,
+    ))?;
+    Ok(target.join("release/rivals"))
+}
+
+/// Both timing programs end their last line with the compressed bytes and the two speeds.
+fn library(program: &Path, name: &str, file: &Path) -> Result<(u64, [f64; 2])> {
+    let printed = String::from_utf8(Command::new(program).arg(name).arg(file).output()?.stdout)?;
     let numbers: Vec<f64> =
-        printed.trim_end().split('\t').skip(2).map(str::parse).collect::<Result<_, _>>()?;
-    let [original, compressed, encode, decode] =
-        numbers[..].try_into().with_context(|| format!("{name} failed"))?;
-    Ok((compressed as u64, [encode, decode].map(|mb_s| original / 1e6 / mb_s)))
+        printed.trim_end().rsplit('\t').take(3).filter_map(|word| word.parse().ok()).collect();
+    let [decode, encode, compressed] = numbers[..].try_into().with_context(|| format!("{name} failed"))?;
+    let megabytes = fs::metadata(file)?.len() as f64 / 1e6;
+    Ok((compressed as u64, [encode, decode].map(|mb_s| megabytes / mb_s)))
 }

@@ -6,6 +6,8 @@ use crate::support::Target::{self, AtLeast, AtMost};
 pub enum Peer {
     /// A coder in `kernels.c`. wring is then timed in memory too.
     Library(&'static str),
+    /// The current zstd or pcodec, by the program in `rivals`. Also in memory.
+    Rival { name: &'static str, setting: &'static str },
     /// Whole processes. In the lines, `TYPE` stands for `aec`'s flags for the file's extension.
     Command { name: &'static str, encode: &'static str, decode: &'static str, suffix: &'static str },
 }
@@ -26,7 +28,7 @@ pub struct Suite {
 impl Peer {
     pub fn name(self) -> &'static str {
         match self {
-            Self::Library(name) | Self::Command { name, .. } => name,
+            Self::Library(name) | Self::Rival { name, .. } | Self::Command { name, .. } => name,
         }
     }
 }
@@ -44,8 +46,8 @@ const fn filter(name: &'static str, encode: &'static str, decode: &'static str) 
     Peer::Command { name, encode, decode, suffix: "packed" }
 }
 
-const fn zstd(name: &'static str, encode: &'static str) -> Peer {
-    filter(name, encode, "zstd -dc --single-thread IN")
+const fn rival(name: &'static str, setting: &'static str) -> Peer {
+    Peer::Rival { name, setting }
 }
 
 const HUFF0: Peer = Peer::Library("huff0");
@@ -54,10 +56,11 @@ const RANGE: Peer = Peer::Library("range-o0");
 const COMPRESS: Peer =
     Peer::Command { name: "compress", encode: "compress -cf IN", decode: "compress -dc IN", suffix: "Z" };
 const GZIP: Peer = filter("gzip -6", "gzip -6 -c IN", "gzip -dc IN");
-const ZSTD_3: Peer = zstd("zstd -3", "zstd -3 --single-thread -c IN");
-const XZ: Peer = filter("xz -6", "xz -6 -T1 -c IN", "xz -dc -T1 IN");
-const BZIP3: Peer = filter("bzip3", "bzip3 -e -c IN", "bzip3 -d -c IN");
-const PPMD: Peer = Peer::Command {
+pub const ZSTD_3: Peer = rival("zstd -3", "zstd:3");
+pub const ZSTD_LONG: Peer = rival("zstd -3 --long=27", "zstd:3:27");
+pub const XZ: Peer = filter("xz -6", "xz -6 -T1 -c IN", "xz -dc -T1 IN");
+pub const BZIP3: Peer = filter("bzip3", "bzip3 -e -c IN", "bzip3 -d -c IN");
+pub const PPMD: Peer = Peer::Command {
     name: "7-Zip PPMd",
     encode: "7zz a -m0=PPMd:o=6:mem=192m -mmt1 OUT IN",
     decode: "7zz e -so IN",
@@ -69,12 +72,12 @@ const ZPAQ: Peer = Peer::Command {
     decode: "zpaq x IN data -to OUT -t1",
     suffix: "zpaq",
 };
-const FLAC: Peer = filter(
+pub const FLAC: Peer = filter(
     "flac -8",
     "flac -8 --no-padding --no-seektable -c IN",
     "flac -d --force-raw-format --endian=little --sign=signed -c IN",
 );
-const PNG: Peer = Peer::Command {
+pub const PNG: Peer = Peer::Command {
     name: "PNG, optipng -o2",
     encode: "optipng -o2 IN -out OUT",
     decode: "pngtopnm IN",
@@ -105,53 +108,57 @@ const fn beside(wring: &'static str, peer: Peer) -> Contest {
 }
 
 const METHODS: &[Contest] = &[
-    aiming("wring huffman", HUFF0, 1.005, 1.5, 2.0),
-    aiming("WRING_CPU=avx2 wring huffman", HUFF0, 1.005, 0.9, 0.9),
-    aiming("WRING_CPU=portable wring huffman", HUFF0, 1.005, 0.35, 0.35),
-    aiming("wring arithmetic", RANS, 1.0, 1.5, 0.8),
-    beside("WRING_CPU=avx2 wring arithmetic", RANS),
+    aiming("wring huffman", HUFF0, 1.005, 1.4, 1.5),
+    aiming("WRING_CPU=portable wring huffman", HUFF0, 1.005, 1.0, 1.0),
+    aiming("wring arithmetic", RANS, 1.0, 1.6, 1.2),
     beside("WRING_CPU=portable wring arithmetic", RANS),
-    aiming("wring arithmetic --model adaptive", RANGE, 1.01, 1.5, 1.5),
-    aiming("wring arithmetic --model order1", Peer::Library("range-o1"), 1.01, 1.5, 1.5),
-    for_speed("wring adaptive-huffman", RANGE, 0.7, 0.7),
-    aiming("wring lzw", COMPRESS, 1.0, 1.5, 2.5),
+    aiming("wring arithmetic --model adaptive", RANGE, 1.01, 3.0, 2.0),
+    aiming("wring arithmetic --model order1", Peer::Library("range-o1"), 1.01, 3.0, 2.0),
+    for_speed("wring adaptive-huffman", RANGE, 1.4, 1.2),
+    aiming("wring lzw", COMPRESS, 1.0, 2.3, 3.0),
     aiming("wring lzw --format z", COMPRESS, 1.0, 1.1, 2.5),
-    for_speed("wring tunstall", HUFF0, 0.3, 1.0),
+    for_speed("wring tunstall", HUFF0, 0.8, 1.5),
 ];
 
 const SERIES: &[Contest] = &[
-    aiming("wring rice --model delta --sample i16le", Peer::Library("aec-i16le"), 1.005, 2.5, 2.5),
-    beside("WRING_CPU=portable wring rice --model delta --sample i16le", Peer::Library("aec-i16le")),
-    aiming("wring golomb --model delta --sample i16le", Peer::Library("aec-i16le"), 1.03, 2.5, 2.5),
-    beside("WRING_CPU=portable wring golomb --model delta --sample i16le", Peer::Library("aec-i16le")),
+    aiming("wring rice --model delta --sample i16le", Peer::Library("aec-i16le"), 1.005, 4.0, 4.0),
+    aiming("wring golomb --model delta --sample i16le", Peer::Library("aec-i16le"), 1.03, 4.0, 4.0),
 ];
 
 const LEVELS: &[Contest] = &[
-    aiming("wring -1", zstd("zstd -1", "zstd -1 --single-thread -c IN"), 1.0, 0.9, 1.1),
+    aiming("wring -1", rival("zstd -1", "zstd:1"), 1.0, 1.2, 2.0),
     beside("wring -2", GZIP),
-    aiming("wring -3", ZSTD_3, 1.0, 0.9, 1.1),
-    beside("wring -4", zstd("zstd -6", "zstd -6 --single-thread -c IN")),
-    aiming("wring -5", zstd("zstd -9", "zstd -9 --single-thread -c IN"), 1.0, 0.9, 1.1),
-    aiming("wring -6", zstd("zstd -19", "zstd -19 --single-thread -c IN"), 1.02, 2.0, 1.1),
-    aiming("wring -7", BZIP3, 1.0, 1.5, 1.5),
+    aiming("wring -3", ZSTD_3, 1.0, 1.2, 1.8),
+    beside("wring -4", rival("zstd -6", "zstd:6")),
+    aiming("wring -5", rival("zstd -9", "zstd:9"), 1.0, 1.1, 1.8),
+    aiming("wring -6", rival("zstd -19", "zstd:19"), 1.0, 2.0, 1.5),
+    aiming("wring -7", BZIP3, 1.0, 1.8, 2.5),
     beside("wring -8", XZ),
     aiming("wring -9", ZPAQ, 1.02, 4.0, 4.0),
     aiming("wring arithmetic --model ppm", PPMD, 1.04, 0.6, 0.6),
 ];
 
-const MEDIA: &[Contest] = &[
-    beside("wring -1", GZIP),
-    for_speed("wring -3", ZSTD_3, 0.5, 0.25),
-    for_size("wring -3", ZPAQ, 1.0),
-    beside("wring -6", XZ),
-    beside("wring -9", BZIP3),
-];
+const BACKUPS: &[Contest] =
+    &[aiming("wring -3", ZSTD_3, 0.88, 1.0, 1.2), aiming("wring --long=128M", ZSTD_LONG, 1.0, 1.0, 1.0)];
+
+const TEXT: &[Contest] = &[for_speed("wring -3", ZSTD_3, 0.5, 0.4), aiming("wring -7", XZ, 0.75, 2.0, 0.5)];
+const NUMBERS: &[Contest] = &[for_speed("wring -3", ZSTD_3, 0.7, 0.7), aiming("wring -7", XZ, 1.0, 2.0, 0.5)];
+const MEDIA: &[Contest] = &[for_speed("wring -3", ZSTD_3, 1.0, 0.6), beside("wring -7", XZ)];
 
 pub const SUITES: &[Suite] = &[
     Suite { name: "methods", has_chart: false, contests: METHODS },
     Suite { name: "series", has_chart: false, contests: SERIES },
     Suite { name: "levels", has_chart: true, contests: LEVELS },
-    Suite { name: "media", has_chart: true, contests: MEDIA },
+    Suite { name: "backups", has_chart: false, contests: BACKUPS },
+    Suite { name: "text", has_chart: false, contests: TEXT },
+    Suite { name: "numbers", has_chart: false, contests: NUMBERS },
+    Suite { name: "weights", has_chart: false, contests: &[for_speed("wring -3", ZSTD_3, 1.5, 1.5)] },
+    Suite {
+        name: "floats",
+        has_chart: false,
+        contests: &[for_size("wring -3", rival("pcodec", "pco:f32"), 1.02)],
+    },
+    Suite { name: "media", has_chart: false, contests: MEDIA },
     Suite {
         name: "audio",
         has_chart: false,

@@ -1,11 +1,11 @@
 //! Timing commands, and putting tables into the manual.
 
 use std::fs::{self, File};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 pub const WRING: &str = env!("CARGO_BIN_EXE_wring");
 
@@ -62,17 +62,29 @@ pub fn in_memory(line: &str, file: &Path) -> Result<(u64, [f64; 2])> {
     Ok((number("compressed_bytes")? as u64, seconds))
 }
 
-pub fn docs() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("docs")
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// Replaces what lies between `<!-- NAME -->` and the next `<!-- end -->` in the performance page.
+/// Replaces what lies between `<!-- NAME -->` and the next `<!-- end -->` in the page that has it. Targets are left out.
 pub fn publish(name: &str, table: &str) -> Result<()> {
-    let (path, start) = (docs().join("performance.md"), format!("<!-- {name} -->\n"));
-    let page = fs::read_to_string(&path)?;
-    let (before, rest) = page.split_once(&start).with_context(|| format!("the page has no {start}"))?;
-    let end = rest.find("<!-- end -->").context("the table has no end")?;
-    Ok(fs::write(path, [before, &start, table, &rest[end..]].concat())?)
+    let (start, table) = (format!("<!-- {name} -->\n"), without_targets(table));
+    for path in ["docs/performance.md", "README.md"].map(|page| root().join(page)) {
+        if let Some((before, rest)) = fs::read_to_string(&path)?.split_once(&start) {
+            let end = rest.find("<!-- end -->").context("the table has no end")?;
+            return Ok(fs::write(path, [before, &start, &table, &rest[end..]].concat())?);
+        }
+    }
+    bail!("no page has {start}")
+}
+
+/// Undoes [`Target::judge`] in every cell.
+fn without_targets(table: &str) -> String {
+    let plain = |cell: &str| match cell.split_once("(≤").or(cell.split_once("(≥")) {
+        Some((figure, _)) => figure.replace("**", ""),
+        None => cell.into(),
+    };
+    table.split('|').map(plain).collect::<Vec<_>>().join("|")
 }
 
 #[derive(Clone, Copy)]
