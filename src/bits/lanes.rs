@@ -150,7 +150,7 @@ impl<'a> LaneReader<'a> {
 
     /// Lets a vector kernel read rounds. It gets all the bytes and the count of unread ones, and
     /// returns how many it left.
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     pub fn read_with(&mut self, kernel: impl FnOnce(&mut Lanes, &[u8], usize) -> Decoded<usize>) -> Decoded {
         self.unread = kernel(&mut self.lanes, self.bytes, self.unread)?.min(self.unread);
         Ok(())

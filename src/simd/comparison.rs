@@ -2,6 +2,7 @@
 
 #[cfg(target_arch = "x86_64")]
 use super::cpu::Feature;
+use super::masks::Window;
 
 pub const WIDTH: usize = 32;
 
@@ -37,13 +38,7 @@ struct Portable;
 impl Comparer for Portable {
     #[inline(always)]
     fn differences(self, a: &[u8; WIDTH], b: &[u8; WIDTH]) -> u32 {
-        const LOW: u64 = u64::from_le_bytes([0x7F; 8]);
-        a.as_chunks().0.iter().zip(b.as_chunks().0).rev().fold(0, |bits, (&a, &b)| {
-            let unequal = u64::from_le_bytes(a) ^ u64::from_le_bytes(b);
-            // The top bit of each byte that is not zero; the product gathers them in the top byte.
-            let tops = (((unequal & LOW) + LOW) | unequal) & !LOW;
-            bits << 8 | (tops.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u32
-        })
+        !Window::at(a, 0).same(Window::at(b, 0))
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::OnceLock;
 
 /// Instructions that kernels use together. A CPU may have any of them without the others, but for `Avx2`,
-/// which all include.
+/// which all those of x86 include.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Feature {
     /// With BMI1, BMI2, LZCNT and POPCNT.
@@ -15,10 +15,12 @@ pub enum Feature {
     Avx512,
     /// Those, and the byte permutes and funnel shifts of VBMI and VBMI2: Ice Lake, Zen 4 and later.
     Avx512Bytes,
+    /// Every 64-bit ARM CPU has it.
+    Neon,
 }
 
 impl Feature {
-    const ALL: [Self; 4] = [Self::Avx2, Self::QuickBitMoves, Self::Avx512, Self::Avx512Bytes];
+    const ALL: [Self; 5] = [Self::Avx2, Self::QuickBitMoves, Self::Avx512, Self::Avx512Bytes, Self::Neon];
 
     /// Whether kernels may use it. The CPU is then certain to have it, which is what they rely on.
     #[inline]
@@ -34,7 +36,7 @@ impl Feature {
     /// The lowest cap that allows it.
     fn set(self) -> InstructionSet {
         match self {
-            Self::Avx2 | Self::QuickBitMoves => InstructionSet::Avx2,
+            Self::Avx2 | Self::QuickBitMoves | Self::Neon => InstructionSet::Vectors,
             Self::Avx512 | Self::Avx512Bytes => InstructionSet::Avx512,
         }
     }
@@ -56,12 +58,13 @@ impl Feature {
                 Self::Avx2.is_present() && has!("avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl")
             }
             Self::Avx512Bytes => Self::Avx512.is_present() && has!("avx512vbmi", "avx512vbmi2"),
+            Self::Neon => false,
         }
     }
 
     #[cfg(not(target_arch = "x86_64"))]
     fn is_present(self) -> bool {
-        false
+        self == Self::Neon && cfg!(all(target_arch = "aarch64", target_feature = "neon"))
     }
 }
 
@@ -77,7 +80,8 @@ fn moves_bits_quickly(vendor: [u8; 4], version: u32) -> bool {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum InstructionSet {
     Portable,
-    Avx2,
+    /// AVX2, or NEON.
+    Vectors,
     Avx512,
 }
 
@@ -89,18 +93,24 @@ thread_local! {
 }
 
 impl InstructionSet {
-    pub const ALL: [Self; 3] = [Self::Portable, Self::Avx2, Self::Avx512];
+    pub const ALL: [Self; 3] = [Self::Portable, Self::Vectors, Self::Avx512];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Portable => "portable",
-            Self::Avx2 => "avx2",
+            Self::Vectors if cfg!(target_arch = "aarch64") => "neon",
+            Self::Vectors => "avx2",
             Self::Avx512 => "avx512",
         }
     }
 
     pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|set| set.name().eq_ignore_ascii_case(name))
+        match name.to_ascii_lowercase().as_str() {
+            "portable" => Some(Self::Portable),
+            "avx2" | "neon" => Some(Self::Vectors),
+            "avx512" => Some(Self::Avx512),
+            _ => None,
+        }
     }
 
     /// The highest set of which any feature is active.
@@ -195,8 +205,8 @@ mod tests {
     #[test]
     fn a_cap_turns_off_what_lies_above_it() {
         let active = |cap: InstructionSet| cap.as_cap(|| Feature::ALL.map(Feature::is_active));
-        let [avx2, bit_moves, ..] = active(InstructionSet::Avx512);
-        assert_eq!(active(InstructionSet::Avx2), [avx2, bit_moves, false, false]);
-        assert_eq!(active(InstructionSet::Portable), [false; 4]);
+        let [avx2, bit_moves, .., neon] = active(InstructionSet::Avx512);
+        assert_eq!(active(InstructionSet::Vectors), [avx2, bit_moves, false, false, neon]);
+        assert_eq!(active(InstructionSet::Portable), [false; 5]);
     }
 }

@@ -1,6 +1,6 @@
 //! Asks a question of 32 bytes at once, and answers with a bit for each, the first lowest.
 //!
-//! Every x86-64 CPU has the vector form, so it needs no choice at run time. Elsewhere, words stand in for vectors.
+//! Every x86-64 and 64-bit ARM CPU has a vector form, so it needs no choice at run time. Elsewhere, words stand in for vectors.
 
 use super::memory::padded_bytes_at;
 
@@ -33,12 +33,14 @@ impl Window {
     }
 }
 
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(target_arch = "aarch64")]
+use neon as kernel;
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 use portable as kernel;
 #[cfg(target_arch = "x86_64")]
 use sse2 as kernel;
 
-#[cfg(any(test, not(target_arch = "x86_64")))]
+#[cfg(any(test, not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
 mod portable {
     use super::WINDOW;
 
@@ -97,6 +99,30 @@ mod sse2 {
             _mm_movemask_epi8(_mm_cmpgt_epi8(moved, _mm_set1_epi8((127 - (high - low)) as i8 - 1))) as u32
         };
         half(0) | half(16) << 16
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+mod neon {
+    use std::arch::aarch64::*;
+
+    use super::WINDOW;
+    use crate::simd::neon::{bits_of, load};
+
+    #[inline(always)]
+    pub fn same(a: [u8; WINDOW], b: [u8; WINDOW]) -> u32 {
+        // SAFETY: NEON is part of every 64-bit ARM CPU.
+        unsafe { bits_of(vceqq_u8(load(&a), load(&b)), vceqq_u8(load(&a[16..]), load(&b[16..]))) }
+    }
+
+    #[inline(always)]
+    pub fn within(bytes: [u8; WINDOW], low: u8, high: u8) -> u32 {
+        // SAFETY: as above.
+        unsafe {
+            let half =
+                |at: usize| vcleq_u8(vsubq_u8(load(&bytes[at..]), vdupq_n_u8(low)), vdupq_n_u8(high - low));
+            bits_of(half(0), half(16))
+        }
     }
 }
 

@@ -1,9 +1,11 @@
-//! Moves the 16-bit words of chosen lanes together and apart, which AVX2 has no instruction for.
+//! Moves the 16-bit words of chosen lanes together and apart, which AVX2 and NEON have no instruction for.
 
+#[cfg(target_arch = "aarch64")]
+use std::arch::aarch64::*;
+#[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
-use super::cpu::scalar;
-use super::x86::load;
+use super::vectors::load;
 
 /// In a shuffle, this gives a zero.
 const NONE: u8 = 0x80;
@@ -34,6 +36,45 @@ static SHUFFLES: Shuffles = {
 #[derive(Clone, Copy)]
 pub struct Chosen(usize);
 
+/// The count lies above the bits, since one sum gives both and there is no quick way to count them.
+#[cfg(target_arch = "aarch64")]
+impl Chosen {
+    /// The lanes that are all ones.
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub fn of(lanes: [int32x4_t; 2]) -> Self {
+        let weights = load(&std::array::from_fn::<u16, 8, _>(|lane| 256 + (1 << lane)));
+        Self(vaddvq_u16(vandq_u16(Self::low_halves(lanes), weights)).into())
+    }
+
+    #[inline]
+    #[target_feature(enable = "neon")]
+    fn low_halves([first, second]: [int32x4_t; 2]) -> uint16x8_t {
+        vuzp1q_u16(vreinterpretq_u16_s32(first), vreinterpretq_u16_s32(second))
+    }
+
+    #[inline(always)]
+    pub fn count(self) -> usize {
+        self.0 / 256
+    }
+
+    /// The low halves of the chosen lanes, in order.
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub fn pack(self, lanes: [int32x4_t; 2]) -> uint8x16_t {
+        vqtbl1q_u8(vreinterpretq_u8_u16(Self::low_halves(lanes)), load(&SHUFFLES.1[self.0 % 256]))
+    }
+
+    /// The reverse of [`pack`](Self::pack). The other lanes are zero.
+    #[inline]
+    #[target_feature(enable = "neon")]
+    pub fn spread(self, words: uint8x16_t) -> [int32x4_t; 2] {
+        let uint8x16x2_t(first, second) = load(&SHUFFLES.0[self.0 % 256]);
+        [vreinterpretq_s32_u8(vqtbl1q_u8(words, first)), vreinterpretq_s32_u8(vqtbl1q_u8(words, second))]
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
 impl Chosen {
     /// The lanes that are all ones.
     #[inline]
@@ -50,7 +91,7 @@ impl Chosen {
     /// The barrier keeps the count in a whole register, where the compiler would go through a byte.
     #[inline(always)]
     pub fn count(self) -> usize {
-        scalar(self.0.count_ones().into()) as usize
+        super::cpu::scalar(self.0.count_ones().into()) as usize
     }
 
     /// The chosen lanes as words, in order. Every lane must be below 2^16.

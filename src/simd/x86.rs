@@ -1,40 +1,15 @@
-//! Safe loads, stores and table lookups for the x86 kernels.
+//! Table lookups and moves of lanes for the x86 kernels.
 
 use std::arch::x86_64::*;
 
 pub(crate) use super::cpu::unrolled;
 use super::memory::from_memory;
+use super::vectors::Vector;
+pub use super::vectors::{load, store};
 
-/// An integer type: it has no padding, and any bits are a valid value.
-pub trait Plain: Copy {}
-impl Plain for u8 {}
-impl Plain for u16 {}
-impl Plain for i16 {}
-impl Plain for i32 {}
-impl Plain for u32 {}
-impl Plain for u64 {}
-
-/// A vector of integers, of which likewise any bits are valid.
-pub trait Vector: Copy {}
 impl Vector for __m128i {}
 impl Vector for __m256i {}
 impl Vector for __m512i {}
-
-/// The vector at the start of `values`.
-#[inline(always)]
-pub fn load<V: Vector, T: Plain>(values: &[T]) -> V {
-    assert!(size_of_val(values) >= size_of::<V>());
-    // SAFETY: the slice is long enough, and its bits make a valid vector.
-    unsafe { values.as_ptr().cast::<V>().read_unaligned() }
-}
-
-/// Overwrites the start of `values`.
-#[inline(always)]
-pub fn store<V: Vector, T: Plain>(values: &mut [T], vector: V) {
-    assert!(size_of_val(values) >= size_of::<V>());
-    // SAFETY: the slice is long enough, and any bits make valid elements.
-    unsafe { values.as_mut_ptr().cast::<V>().write_unaligned(vector) }
-}
 
 /// Eight entries. Scalar loads beat the gather instruction on AMD cores, and on many of Intel's.
 #[inline]

@@ -49,7 +49,7 @@ fn the_bytes_do_not_depend_on_threads_instruction_set_or_source() {
     assert!(
         Outcome::of(sandbox.command("--version").env("WRING_CPU", "portable")).text().contains("portable")
     );
-    Outcome::of(sandbox.command("a").env("WRING_CPU", "fast")).exits(2, &["portable, avx2 or avx512"]);
+    Outcome::of(sandbox.command("a").env("WRING_CPU", "fast")).exits(2, &["portable, neon, avx2 or avx512"]);
 }
 
 #[test]

@@ -11,7 +11,7 @@ const CLOSING_SECTIONS: &str = r#".SH "EXIT STATUS"
 .SH ENVIRONMENT
 .TP
 WRING_CPU
-Caps the instruction set: portable, avx2 or avx512. The compressed bytes are the same.
+Caps the instruction set: portable, neon, avx2 or avx512. The compressed bytes are the same.
 .TP
 WRING_LEVEL, WRING_THREADS
 Defaults for the level and for \-T. Each is ignored where it does not apply.

@@ -150,7 +150,7 @@ fn parse(words: &[OsString]) -> Result<Request> {
     if let Some(cap) = std::env::var_os(CAP_VARIABLE).filter(|cap| !cap.is_empty())
         && cap.to_str().and_then(InstructionSet::from_name).is_none()
     {
-        bail!(Usage(format!("{CAP_VARIABLE} must be portable, avx2 or avx512")));
+        bail!(Usage(format!("{CAP_VARIABLE} must be portable, neon, avx2 or avx512")));
     }
     if words.len() <= 1 && io::stdin().is_terminal() {
         bail!(Usage(format!(

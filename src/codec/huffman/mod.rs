@@ -11,6 +11,8 @@ mod avx512;
 mod grouped;
 #[cfg(target_arch = "x86_64")]
 mod lookup;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod rounds;
 mod table;
 mod tail;

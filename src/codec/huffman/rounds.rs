@@ -6,7 +6,7 @@ use super::table::{ByteCode, DecodeTable, EncodeTable};
 use super::{FETCH_AHEAD, ROUND, SYMBOLS_PER_LANE};
 use crate::bits::lanes::{GROUP, LANES, LaneReader, LaneWriter};
 use crate::error::Decoded;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use crate::simd::cpu::Feature;
 use crate::simd::cpu::scalar;
 use crate::simd::memory::prefetch_all;
@@ -18,6 +18,11 @@ pub fn encode(rounds: &[[u8; ROUND]], code: &ByteCode, lanes: &mut LaneWriter) {
             if Feature::Avx512Bytes.is_active() { super::avx512::encode } else { super::avx2::encode };
         // SAFETY: the CPU has every active feature.
         return unsafe { kernel(rounds, code, lanes) };
+    }
+    #[cfg(target_arch = "aarch64")]
+    if Feature::Neon.is_active() {
+        // SAFETY: the CPU has every active feature.
+        return unsafe { super::neon::encode(rounds, code, lanes) };
     }
     let mut table = EncodeTable::EMPTY;
     table.fill(code);
@@ -36,6 +41,13 @@ pub fn decode(lanes: &mut LaneReader, code: &ByteCode, rounds: &mut [[u8; ROUND]
             if Feature::Avx512Bytes.is_active() { super::avx512::decode } else { super::avx2::decode };
         // SAFETY: the CPU has every active feature.
         return lanes.read_with(|lanes, bytes, unread| unsafe { kernel(lanes, bytes, unread, code, rounds) });
+    }
+    #[cfg(target_arch = "aarch64")]
+    if Feature::Neon.is_active() {
+        // SAFETY: the CPU has every active feature.
+        return lanes.read_with(|lanes, bytes, unread| unsafe {
+            super::neon::decode(lanes, bytes, unread, code, rounds)
+        });
     }
     let mut table = DecodeTable::EMPTY;
     table.fill(code);

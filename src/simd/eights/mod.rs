@@ -3,12 +3,16 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Shl, Shr, Sub};
 
 #[cfg(target_arch = "x86_64")]
 pub use avx2::Avx2;
+#[cfg(target_arch = "aarch64")]
+pub use neon::Neon;
 pub use portable::Portable;
 
 /// The operators wrap, and `>>` keeps the sign. Every shift is by 0 to 31. A *mask* is all ones or all zeros in
@@ -108,6 +112,11 @@ macro_rules! in_eights {
                     #[inline(always)]
                     || $work,
                 );
+            }
+            #[cfg(target_arch = "aarch64")]
+            if $crate::simd::cpu::Feature::Neon.is_active() {
+                type $eight = $crate::simd::eights::Neon;
+                break 'chosen $work;
             }
             type $eight = $crate::simd::eights::Portable;
             $work

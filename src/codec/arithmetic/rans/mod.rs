@@ -8,6 +8,8 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod steps;
 
 use std::hint::select_unpredictable;
@@ -17,7 +19,7 @@ use crate::bits::{BitReader, BitWriter};
 use crate::codec::frequencies::Frequencies;
 use crate::codec::segments;
 use crate::error::{Corrupt, Decoded, require};
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use crate::simd::cpu::Feature;
 use crate::simd::cpu::{accelerated, scalar};
 
@@ -80,13 +82,21 @@ fn push_rows(states: &mut [u32], spans: &Spans, rows: &[u8], out: &mut Vec<u8>) 
 }
 
 /// Returns whether it could.
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables, clippy::ptr_arg))]
+#[cfg_attr(
+    not(any(target_arch = "x86_64", target_arch = "aarch64")),
+    allow(unused_variables, clippy::ptr_arg)
+)]
 fn push_in_vectors(states: &mut [u32], spans: &Spans, rows: &[u8], out: &mut Vec<u8>) -> bool {
     #[cfg(target_arch = "x86_64")]
     if let (Ok(states), true) = (states.try_into(), Feature::Avx2.is_active()) {
         let kernel = if Feature::Avx512Bytes.is_active() { avx512::push } else { avx2::push };
         // SAFETY: the CPU has every active feature.
         unsafe { kernel(states, spans, rows.as_chunks().0, out) };
+        return true;
+    }
+    #[cfg(target_arch = "aarch64")]
+    if let (Ok(states), true) = (states.try_into(), Feature::Neon.is_active()) {
+        neon::push(states, spans, rows.as_chunks().0, out);
         return true;
     }
     false
@@ -158,7 +168,7 @@ fn pop_row(
 }
 
 /// Returns how many symbols it decoded. It stops where a row might run out of bytes.
-#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(unused_variables))]
 fn pop_in_vectors(
     states: &mut [u32],
     slots: &Slots,
@@ -170,6 +180,10 @@ fn pop_in_vectors(
     if let (Ok(states), true) = (states.try_into(), Feature::Avx2.is_active()) {
         // SAFETY: the CPU has every active feature.
         return LANES * unsafe { avx2::pop(states, slots, coded, unread, symbols.as_chunks_mut().0) };
+    }
+    #[cfg(target_arch = "aarch64")]
+    if let (Ok(states), true) = (states.try_into(), Feature::Neon.is_active()) {
+        return LANES * neon::pop(states, slots, coded, unread, symbols.as_chunks_mut().0);
     }
     0
 }

@@ -3,6 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::super::sequence::*;
+use super::distances::*;
 use super::{AWKWARD, Batch, CAPACITY, Extent, Fields, GROUP, Group, PLAIN_LENGTH, PLAIN_RUN};
 use crate::error::{Corrupt, Decoded};
 use crate::simd::memory::prefetch;
@@ -63,39 +64,13 @@ pub fn unpack_tokens(batch: &mut Batch, tokens: &[Group], fields: &mut Fields) -
     Ok(())
 }
 
-/// For each eight bits, the places of those that are set.
-static PLACES: [[u8; 8]; 256] = {
-    let (mut all, mut index) = ([[0; 8]; 256], 0);
-    while index < 256 * 8 {
-        let (bits, place) = (index / 8, index % 8);
-        all[bits][(bits & ((1 << place) - 1)).count_ones() as usize] = place as u8;
-        index += 1;
-    }
-    all
-};
-
-/// A count of extra bits that gives a distance past the start of any block.
-const TOO_MANY: u8 = 24;
-/// The extra bytes that a batch can take, and a vector more.
-const MOST_EXTRA: usize = CAPACITY * TOO_MANY as usize / 8 + 17;
-
-/// Every symbol is first taken for a new distance. Then those that repeat one are put right.
 #[target_feature(enable = "avx2,popcnt")]
 pub fn unpack_distances(batch: &mut Batch, symbols: &[Group], fields: &mut Fields) {
-    const KEPT: usize = RECENT as usize;
     /// Times this, each of eight small bytes becomes the sum of it and those before.
     const SUMS: u64 = u64::from_le_bytes([1; 8]);
     let (each, symbols) = (_mm256_set1_epi32, &symbols[..symbols.len().min(CAPACITY / GROUP)]);
-    let mut padded;
-    let rest = fields.extra_bits.get(fields.extra_bits_used / 8..).unwrap_or_default();
-    let extra_bits: &[u8; MOST_EXTRA] = match rest.first_chunk() {
-        Some(enough) => enough,
-        None => {
-            padded = [0; MOST_EXTRA];
-            padded[..rest.len()].copy_from_slice(rest);
-            &padded
-        }
-    };
+    let mut padded = None;
+    let extra_bits = extra_bytes(fields, &mut padded);
     let mut counts = [[0u8; GROUP]; CAPACITY / GROUP];
     let (mut repeats, mut repeat_count) = ([0u16; CAPACITY + 8], 0);
     let mut first = _mm_setzero_si128();
@@ -111,7 +86,6 @@ pub fn unpack_distances(batch: &mut Batch, symbols: &[Group], fields: &mut Field
                 (repeat_count + bits.count_ones() as usize, _mm_add_epi16(first, _mm_set1_epi16(8)));
         }
     }
-    // After each sequence, its entry here and the two before are the recent distances.
     let mut history = [0; KEPT + CAPACITY];
     let (symbols, mut used) = (symbols.as_flattened(), fields.extra_bits_used % 8);
     let widen = |bytes: [u8; 8]| _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(bytes)));
@@ -140,22 +114,10 @@ pub fn unpack_distances(batch: &mut Batch, symbols: &[Group], fields: &mut Field
         let distances = _mm256_sub_epi32(_mm256_add_epi32(top, low), each(7));
         store(&mut batch.distances[8 * group..], distances);
         store(&mut history[KEPT + 8 * group..], distances);
-        prefetch(rest, used / 8 + MOST_EXTRA);
+        prefetch(extra_bits, used / 8 + MOST_EXTRA);
     }
     fields.extra_bits_used = fields.extra_bits_used / 8 * 8 + used;
-    [history[2], history[1], history[0]] = batch.recent.0;
-    for &place in &repeats[..repeat_count] {
-        let place = usize::from(place) % CAPACITY;
-        let symbol = usize::from(symbols[place]).min(KEPT - 1);
-        let moved = [
-            history[place + 2 - symbol],
-            history[place + 2 - usize::from(symbol == 0)],
-            history[place + symbol / 2],
-        ];
-        [history[place + 3], history[place + 2], history[place + 1]] = moved;
-        batch.distances[place] = moved[0];
-    }
-    batch.recent.0 = [2, 1, 0].map(|age| history[symbols.len() + age]);
+    put_repeats_right(batch, &mut history, symbols, &repeats[..repeat_count]);
 }
 
 /// Sequences of zeros must fill the last eight.

@@ -2,13 +2,21 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod distances;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 
 use super::sequence::*;
 use crate::bits::bytes::ByteReader;
 use crate::bits::{BitReader, Lsb};
 use crate::error::{Corrupt, Decoded};
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use crate::simd::cpu::Feature;
+#[cfg(target_arch = "x86_64")]
+use {Feature::Avx2 as VECTORS, avx2 as kernel};
+#[cfg(target_arch = "aarch64")]
+use {Feature::Neon as VECTORS, neon as kernel};
 
 /// A batch stays in the nearest cache.
 pub const CAPACITY: usize = 512;
@@ -75,12 +83,12 @@ impl Default for Batch {
 
 impl Batch {
     pub fn unpack(&mut self, tokens: &[Group], distances: &[Group], fields: &mut Fields) -> Decoded {
-        #[cfg(target_arch = "x86_64")]
-        if Feature::Avx2.is_active() {
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        if VECTORS.is_active() {
             // SAFETY: the CPU has every active feature.
             return unsafe {
-                avx2::unpack_distances(self, distances, fields);
-                avx2::unpack_tokens(self, tokens, fields)
+                kernel::unpack_distances(self, distances, fields);
+                kernel::unpack_tokens(self, tokens, fields)
             };
         }
         self.unpack_distances(distances.as_flattened(), fields);
@@ -89,13 +97,13 @@ impl Batch {
 
     /// Finds the sources of the first `count` sequences, which start at `at`, and marks those that are awkward.
     pub fn locate(&mut self, count: usize, at: usize) -> Extent {
-        #[cfg(target_arch = "x86_64")]
-        if Feature::Avx2.is_active() {
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        if VECTORS.is_active() {
             for each in [&mut self.runs, &mut self.lengths, &mut self.distances] {
                 each[count..][..8].fill(0);
             }
             // SAFETY: the CPU has every active feature.
-            return unsafe { avx2::locate(self, count, at) };
+            return unsafe { kernel::locate(self, count, at) };
         }
         let (mut literals, mut end, mut signs) = (0, at as u32, 0);
         for index in 0..count.min(CAPACITY) {
