@@ -88,16 +88,42 @@ pub fn cut(records: Column) -> (Vec<SampleType>, f32) {
         let is_two = || {
             width == 8
                 && sample.looks_like_floats(lower_half, 4, order)
-                && from_low(0) + from_low(1) > from_low(3)
+                && (from_low(0) + from_low(1) > from_low(3) || from_low(3) < from_low(4))
         };
         (!is_inverted && sample.looks_like_floats(offset, width, order) && !is_two())
             .then(|| FLOAT_SHARE * own.iter().sum::<f32>())
     };
+    let (types, cost) = cheapest(&sample, &bytes, float_cost);
+    // A sign before a float passes for the top of one in the other order, but the floats of a record share theirs.
+    let floats =
+        |order| types.iter().filter(|own| own.float_format().is_some() && own.byte_order() == order).count();
+    let (little, big) = (floats(ByteOrder::Little), floats(ByteOrder::Big));
+    let usual = if big > little { ByteOrder::Big } else { ByteOrder::Little };
+    let (mut types, cost) = match little.min(big) {
+        0 => (types, cost),
+        _ => cheapest(&sample, &bytes, |offset, width, order| {
+            float_cost(offset, width, order).filter(|_| order == usual)
+        }),
+    };
+    let mut offset = 0;
+    for own in &mut types {
+        *own = with_likelier_sign(*own, records.field(offset, own.bytes()));
+        offset += own.bytes();
+    }
+    (types, cost)
+}
+
+/// `bytes` has the cost of each byte on its own.
+fn cheapest(
+    sample: &Sample,
+    bytes: &[f32],
+    float_cost: impl Fn(usize, usize, ByteOrder) -> Option<f32>,
+) -> (Vec<SampleType>, f32) {
     // Entry `i` is for the bytes from `i` on.
-    let mut best = vec![(0.0, SampleType::U8); records.width + 1];
-    for offset in (0..records.width).rev() {
+    let mut best = vec![(0.0, SampleType::U8); bytes.len() + 1];
+    for offset in (0..bytes.len()).rev() {
         best[offset] = (bytes[offset] + FIELD_COST + best[offset + 1].0, SampleType::U8);
-        for width in [2, 3, 4, 8].into_iter().filter(|width| offset + width <= records.width) {
+        for width in [2, 3, 4, 8].into_iter().filter(|width| offset + width <= bytes.len()) {
             for (order, extra) in
                 [(ByteOrder::Little, FIELD_COST), (ByteOrder::Big, FIELD_COST + BIG_ENDIAN_COST)]
             {
@@ -114,12 +140,8 @@ pub fn cut(records: Column) -> (Vec<SampleType>, f32) {
             }
         }
     }
-    let (mut types, mut offset) = (Vec::new(), 0);
-    while offset < records.width {
-        types.push(with_likelier_sign(best[offset].1, records.field(offset, best[offset].1.bytes())));
-        offset += best[offset].1.bytes();
-    }
-    (types, best[0].0)
+    let offsets = std::iter::successors(Some(0), |&offset| Some(offset + best[offset].1.bytes()));
+    (offsets.take_while(|&offset| offset < bytes.len()).map(|offset| best[offset].1).collect(), best[0].0)
 }
 
 /// Whether every field of two or more records may be of one type. Floats of 16 bits cannot be told here.

@@ -195,10 +195,10 @@ fn extent(around: &Surroundings, stride: usize, share: f32) -> Option<Range<usiz
     let furthest = |places: &mut dyn Iterator<Item = usize>| {
         let (mut known, mut last, mut misfits) = (first, first, 0);
         for at in places {
-            // One fit may be chance, so it is not yet what the next are compared with.
+            // One fit may be chance, or reach into what follows, so it is not yet what the next are compared with.
             misfits = if fits(at, known) { misfits / 4 } else { misfits + 1 };
             match misfits {
-                0 => (known, last) = (at, at),
+                0 => (known, last) = (last, at),
                 MAX_MISFITS.. => break,
                 _ => {}
             }
@@ -217,16 +217,19 @@ fn extent(around: &Surroundings, stride: usize, share: f32) -> Option<Range<usiz
 
 /// Where a record most likely starts: after the longest stretch that never changes, or else at the sharpest rise.
 fn first_byte(levels: &[u8]) -> usize {
-    let (mut still, mut best) = (0, (0, 0, 0));
-    for (at, pair) in
-        (1..2 * levels.len()).map(|at| (at % levels.len(), [at - 1, at].map(|at| levels[at % levels.len()])))
-    {
+    /// The bytes of a float below its top one.
+    const LOW_BYTES: usize = 3;
+    let (mut still, mut best, width) = (0, (0, 0, 0), levels.len());
+    for (at, pair) in (1..2 * width).map(|at| (at % width, [at - 1, at].map(|at| levels[at % width]))) {
         still = if pair[0] == 0 { still + 1 } else { 0 };
         if pair[1] > pair[0] {
             best = best.max((still, pair[1] - pair[0], at));
         }
     }
-    best.2
+    // A byte far quieter than the next is the top of a number, such as a sign, and the stretch holds the rest.
+    let (still, _, at) = best;
+    let is_top = still >= LOW_BYTES && levels[at] < levels[(at + 1) % width] / 2;
+    (at + width - if is_top { LOW_BYTES } else { 0 }) % width
 }
 
 /// Moves each end of a run by up to a few `steps` of records, to where they stop having the bytes that their
