@@ -28,7 +28,7 @@ impl Scan {
         let bytes = self.bits.is_multiple_of(8).then_some(self.bits / 8)?;
         let sample = match self.number {
             Number::Integer(sign) => SampleType::new(bytes, sign, self.order)?,
-            Number::Float => return None,
+            Number::Float => SampleType::float(bytes, self.order)?,
         };
         let grid = picture(sample, self.channels, [self.width, rows], Rows::Plain, start);
         grid.filter(|_| rows > 1 && self.width > 1).or_else(|| {

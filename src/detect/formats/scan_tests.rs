@@ -93,6 +93,7 @@ fn fits_gives_each_picture_and_passes_over_tables() {
     let file = [unit("SIMPLE  =  T", [16, 40, 30]), table, picture].concat();
     assert_eq!(found(&file), ["i16be, width 40 at 2880: Some(2400)", "u8, width 7 at 14400: Some(63)"]);
     assert_eq!(found(&file[5280..]), ["u8, width 7 at 9120: Some(63)"]);
+    assert_eq!(found(&unit("SIMPLE  =  T", [-32, 20, 30])), ["f32be, width 20 at 2880: Some(2400)"]);
 }
 
 #[test]
