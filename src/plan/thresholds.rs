@@ -89,6 +89,10 @@ pub const MOSTLY_FLOATS: f32 = 0.6;
 pub const PARTLY_FLOATS: f32 = 0.15;
 /// Longer records are not taken for the frames of samples.
 pub const MAX_FRAME: usize = 64;
+/// Records that won without a trial meet samples whose differences cost less than this many times what they took.
+pub const SAMPLES_RIVAL_RECORDS: f32 = 1.5;
+/// The strong models do much better than their trial, so that may cost this many times as much.
+pub const SAMPLES_WORTH_A_STRONG_TRIAL: f32 = 1.3;
 /// Fields do better than their differences promise, by about this share.
 pub const RECORDS_FAVOUR: f32 = 0.95;
 /// A general model is tried in full unless floats, or binary records, took less than this share of what was

@@ -56,14 +56,30 @@ impl Candidate for Samples {
             .filter(|bid| bid.cost < SAMPLES_WIN * piece.general_cost())
     }
 
-    /// Lanes have no runs, which drawings and masks are made of.
     fn challenge(&self, block: &Region, standing: &Standing) -> Vec<Encoding> {
-        let Encoding::Image(given) = standing.bid.encoding else { return Vec::new() };
-        let is_sparse =
-            standing.size * MIN_SAMPLES_PER_BYTE_FOR_RUNS < block.bytes.len() / given.layout.sample.bytes();
-        let with_runs = block.settings.encoding(Model::Image, given.layout).within(given.margins);
-        if is_sparse && with_runs != standing.bid.encoding { vec![with_runs] } else { Vec::new() }
+        let rival = match standing.bid.encoding {
+            Encoding::Image(given) => with_runs(block, given, standing),
+            Encoding::Records(_) if standing.bid.cost == 0.0 => in_place_of_records(block, standing),
+            _ => None,
+        };
+        rival.into_iter().filter(|&rival| rival != standing.bid.encoding).collect()
     }
+}
+
+/// Lanes have no runs, which drawings and masks are made of.
+fn with_runs(block: &Region, given: image::Parameters, standing: &Standing) -> Option<Encoding> {
+    let is_sparse =
+        standing.size * MIN_SAMPLES_PER_BYTE_FOR_RUNS < block.bytes.len() / given.layout.sample.bytes();
+    is_sparse.then(|| block.settings.encoding(Model::Image, given.layout).within(given.margins))
+}
+
+/// The rows of a smooth picture come back much as long records do, and those won without a trial.
+fn in_place_of_records(block: &Region, standing: &Standing) -> Option<Encoding> {
+    let cost = 8.0 * standing.size as f32 / block.bytes.len() as f32;
+    let guess = block.guess().filter(|guess| guess.cost < SAMPLES_RIVAL_RECORDS * cost)?;
+    let is_strong = block.settings.level() >= levels::STRONG;
+    let bar = cost * if is_strong { SAMPLES_WORTH_A_STRONG_TRIAL } else { SAMPLES_WORTH_A_TRIAL };
+    Some(tried(block, guess)).filter(|bid| bid.cost < bar).map(|bid| bid.encoding)
 }
 
 /// The guess, if it deserves a trial.
