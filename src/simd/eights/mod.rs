@@ -119,7 +119,7 @@ macro_rules! in_eights {
                 break 'chosen $work;
             }
             type $eight = $crate::simd::eights::Portable;
-            $work
+            break 'chosen $work;
         }
     };
 }
