@@ -80,3 +80,13 @@ fn listings_and_analyze_name_arm64_code_and_only_that_needs_the_later_edition() 
     assert_eq!([model_byte(&code), model_byte(&Noise::new(1).prose(20_000))], [6 + 64, 6]);
     assert!(String::from_utf8(sandbox.feed("analyze", &code).ok()).unwrap().contains("ARM64 code"));
 }
+
+#[test]
+fn lines_of_fields_with_nothing_between_are_taken_for_records() {
+    let (sandbox, mut noise) = (Sandbox::new(), Noise::new(1));
+    let signals = [(); 6].map(|()| noise.signal(5000, 1));
+    let line = |row: usize| signals.iter().map(move |signal| format!("{:05}A7", signal[row] / 8 + 50_000));
+    let text: String = (0..5000).map(|row| format!(" {}\n", line(row).collect::<String>())).collect();
+    let (size, listing) = packed(&sandbox, "-3", text.as_bytes());
+    assert!(size <= packed(&sandbox, "--model records", text.as_bytes()).0, "{listing}");
+}

@@ -5,6 +5,7 @@ use crate::detect::estimate::{cost_by, repeated_share};
 use crate::plan::candidate::{Bid, Candidate, Content, Standing};
 use crate::plan::levels::{self, THOROUGH};
 use crate::plan::region::Region;
+use crate::plan::settings::Settings;
 use crate::plan::thresholds::*;
 use crate::shape::sample::Layout;
 use crate::split::arrays::{self, Expected};
@@ -20,13 +21,8 @@ impl Candidate for Arrays {
             cost,
             content: Content::Arrays,
         };
-        let records = |size, cost| {
-            let effort = levels::effort(settings.level(), levels::method(Model::Records, settings.level()));
-            Bid {
-                encoding: Encoding::Records(arrays::Parameters { effort, expected: Expected::Records(size) }),
-                ..floats(Layout::BYTES, cost)
-            }
-        };
+        let records =
+            |size, cost| Bid { encoding: records_of(size, settings), ..floats(Layout::BYTES, cost) };
         if !settings.is_automatic() {
             return None;
         }
@@ -65,19 +61,44 @@ impl Candidate for Arrays {
 
     fn challenge(&self, block: &Region, standing: &Standing) -> Vec<Encoding> {
         let (settings, length) = (block.settings, block.bytes.len());
+        let cost = 8.0 * standing.size as f32 / length as f32;
+        // Fields that nothing parts are found only by their places.
+        if matches!(standing.bid.content, Content::Records | Content::General)
+            && settings.level() >= levels::DEFAULT
+            && length >= SMALL_BLOCK
+            && let Some(size) = common_line_length(block.bytes)
+        {
+            let is_doubtful = cost > RECORDS_BEYOND_DOUBT * block.general_cost();
+            return is_doubtful.then(|| records_of(size, settings)).into_iter().collect();
+        }
         let share = match standing.bid.encoding {
             _ if settings.level() >= THOROUGH => return Vec::new(),
             Encoding::Floats(_) if standing.bid.cost == 0.0 => FLOATS_BEYOND_DOUBT,
             Encoding::Floats(_) | Encoding::Records(_) => FIELDS_BEYOND_DOUBT,
             _ => return Vec::new(),
         };
-        let cost = 8.0 * standing.size as f32 / length as f32;
         let expected = block.general_cost();
         let is_doubtful = length < SMALL_BLOCK
             || share * expected < cost
             || (ARRAYS_BEYOND_REPEATS * expected < cost && repeated_share(block.bytes) > MIN_REPEATED_SHARE);
         if is_doubtful { vec![settings.usual_encoding()] } else { Vec::new() }
     }
+}
+
+fn records_of(size: usize, settings: &Settings) -> Encoding {
+    let effort = levels::effort(settings.level(), levels::method(Model::Records, settings.level()));
+    Encoding::Records(arrays::Parameters { effort, expected: Expected::Records(size) })
+}
+
+/// The length of the lines in the middle, if those all through the bytes end in step with them.
+fn common_line_length(bytes: &[u8]) -> Option<usize> {
+    const PLACES: usize = 16;
+    let middle = bytes.len() / 2;
+    let mut ends = memchr::memchr_iter(b'\n', &bytes[middle..][..LONGEST_LINE.min(middle)]);
+    let (first, second) = (middle + ends.next()?, middle + ends.next()?);
+    let length = second - first;
+    let in_step = |place: usize| first % length + bytes.len() / length * place / (PLACES + 1) * length;
+    (length > 1 && (1..=PLACES).all(|place| bytes.get(in_step(place)) == Some(&b'\n'))).then_some(length)
 }
 
 /// Frames of samples are records too, and may do better in their own models. Other records have no rival.
