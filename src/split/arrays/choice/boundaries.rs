@@ -85,11 +85,7 @@ pub fn cut(records: Column) -> (Vec<SampleType>, f32) {
             width == 4
         };
         let lower_half = if order == ByteOrder::Big { offset + 4 } else { offset };
-        let is_two = || {
-            width == 8
-                && sample.looks_like_floats(lower_half, 4, order)
-                && (from_low(0) + from_low(1) > from_low(3) || from_low(3) < from_low(4))
-        };
+        let is_two = || width == 8 && sample.looks_like_floats(lower_half, 4, order);
         (!is_inverted && sample.looks_like_floats(offset, width, order) && !is_two())
             .then(|| FLOAT_SHARE * own.iter().sum::<f32>())
     };
