@@ -84,9 +84,11 @@ pub fn pack(bytes: &[u8], texture: Texture, mut effort: Effort, out: &mut Vec<u8
     }
     let bits = histogram.estimated_bits() / bytes.len().max(1) as f32;
     if texture == Texture::Text && bits < TINY_ALPHABET_BITS {
-        let is_quick = effort.search < lz77::Search::QuickLazy;
-        effort.search =
-            if is_quick { lz77::Search::Sparse } else { effort.search.max(lz77::Search::LongMatches) };
+        effort.search = match effort.search {
+            lz77::Search::Optimal(_) => effort.search,
+            search if search < lz77::Search::QuickLazy => lz77::Search::Sparse,
+            _ => lz77::Search::LongMatches,
+        };
     }
     let (mut simple, mut simple_size) = (order_zero(&histogram), order_zero_size(&histogram));
     let runs = (runs::repeats(bytes) as f32 > MIN_REPEATS * bytes.len() as f32).then(|| runs::split(bytes));
