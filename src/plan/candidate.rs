@@ -31,8 +31,9 @@ pub enum Content {
 #[derive(Debug, Clone, Copy)]
 pub struct Standing {
     pub bid: Bid,
-    /// The fewest bytes that it has taken so far.
+    /// The fewest bytes that it has taken so far, and how.
     pub size: usize,
+    pub leader: Encoding,
 }
 
 /// A candidate answers only the questions that it has a view on.

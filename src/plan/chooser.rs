@@ -131,9 +131,13 @@ impl Chooser<'_> {
         let first = if is_split && self.settings.level() >= levels::MIXING { length / 3 } else { length };
         progress::stage(first, length, || block.try_instead(&bid.encoding, region.bytes, self.coded));
         progress::stage(length - first, length, || {
+            let mut standing = Standing { bid, size: block.size(), leader: bid.encoding };
             for candidate in self.candidates.iter().filter(|_| self.settings.is_automatic()) {
-                for rival in candidate.challenge(region, &Standing { bid, size: block.size() }) {
+                for rival in candidate.challenge(region, &standing) {
                     block.try_instead(&rival, region.bytes, self.coded);
+                    if block.size() < standing.size {
+                        (standing.size, standing.leader) = (block.size(), rival);
+                    }
                 }
             }
         });

@@ -13,6 +13,8 @@ pub type Level = Bounded<1, 9>;
 
 /// From this level on, samples without a header are looked for.
 pub const DEFAULT: Level = Level::of::<3>();
+/// From this level on, a split tries its ways in full.
+pub const CAREFUL: Level = Level::of::<5>();
 /// From this level on, all of a block is looked at before a general model is passed over.
 pub const THOROUGH: Level = Level::of::<6>();
 /// From this level on, models drive the arithmetic coder.
@@ -67,7 +69,7 @@ pub fn search(level: Level) -> Search {
 /// For the streams of a split, whose method says whether the strong coders may be used.
 pub fn effort(level: Level, method: Method) -> Effort {
     let strength = match (Family::of(method), level.get()) {
-        (Family::Fast, ..=4) => Strength::Quick,
+        (Family::Fast, _) if level < CAREFUL => Strength::Quick,
         (Family::Fast, _) => Strength::Careful,
         (Family::Strong, ..=7) => Strength::Sorting,
         (Family::Strong, _) => Strength::Mixing(breadth(level)),

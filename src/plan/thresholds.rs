@@ -56,8 +56,13 @@ pub const MATCHES_WIN: f32 = 0.91;
 /// excerpts. If it costs less, it has far repeats.
 pub const SORTING_WINS: f32 = 1.02;
 pub const LIKE_EXCERPTS: f32 = 0.55;
+/// What costs more has only a few matches, far apart, which neither excerpts nor a quick pass find.
+pub const ALL_BUT_NOISE: f32 = 7.5;
 /// Mixing pays a little for every byte of a repeat. That counts where a block costs less than this.
 pub const ALL_BUT_REPEATS: f32 = 0.08;
+
+/// The second level keeps to the parser of the first unless its own takes less than this share of that on excerpts.
+pub const SHORTER_MATCHES_WIN: f32 = 0.99;
 
 /// Coding bytes one by one is tried if it promises to save one part in this many.
 pub const PLAIN_MUST_SAVE: usize = 50;

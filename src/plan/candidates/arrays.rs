@@ -68,7 +68,8 @@ impl Candidate for Arrays {
             && length >= SMALL_BLOCK
             && let Some(size) = common_line_length(block.bytes)
         {
-            let is_doubtful = cost > RECORDS_BEYOND_DOUBT * block.general_cost();
+            let is_doubtful =
+                settings.level() >= levels::CAREFUL || cost > RECORDS_BEYOND_DOUBT * block.general_cost();
             return is_doubtful.then(|| records_of(size, settings)).into_iter().collect();
         }
         let share = match standing.bid.encoding {

@@ -11,6 +11,10 @@ use crate::plan::region::Region;
 use crate::plan::thresholds::*;
 use crate::shape::sample::Layout;
 
+/// The second takes shorter matches, which in records often stand in the way of long ones.
+const HASTY: Encoding = Encoding::Lz77(Search::Hasty);
+const GREEDY: Encoding = Encoding::Lz77(Search::Greedy);
+
 pub struct General;
 
 impl Candidate for General {
@@ -20,6 +24,10 @@ impl Candidate for General {
             let costs = estimate::integer_costs(rest.bytes, settings.layout());
             encoding =
                 settings.encoding(costs.into_iter().min_by_key(|&(_, bits)| bits)?.0, settings.layout());
+        }
+        if encoding == GREEDY && settings.is_automatic() && rest.bytes.len() >= MIN_AUDITION {
+            let cost = |encoding| rest.audition().on_excerpts(encoding);
+            encoding = if cost(GREEDY) < SHORTER_MATCHES_WIN * cost(HASTY) { GREEDY } else { HASTY };
         }
         Some(Bid { encoding, cost: f32::MAX, content: Content::General })
     }
@@ -34,6 +42,9 @@ impl Candidate for General {
                 if is_doubtful || (is_small && !standing.bid.encoding.is_bilevel()) {
                     rivals.push(settings.usual_encoding());
                 }
+            }
+            Content::General if standing.bid.encoding == GREEDY && length < MIN_AUDITION => {
+                rivals.push(HASTY)
             }
             Content::General if is_small => {
                 // The optimal parser learns its prices as it goes, which a short block may be over before.

@@ -5,6 +5,7 @@ mod columns;
 mod general;
 mod independent;
 mod noise;
+mod quicker;
 mod samples;
 mod thorough;
 mod tiny_series;
@@ -19,6 +20,7 @@ pub const ALL: &[&dyn Candidate] = &[
     &columns::Columns,
     &noise::Noise,
     &general::General,
+    &quicker::Quicker,
     &Thorough::Mixing,
     &Thorough::Sorting,
     &Thorough::Matching,

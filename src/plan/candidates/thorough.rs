@@ -66,6 +66,9 @@ impl Thorough {
     fn may_cost_less(self, block: &Region, cost: f32) -> bool {
         let (audition, at_best) =
             (block.audition(), |rival: Self| block.audition().at_best(rival.encoding(block)));
+        if self == Self::Matching && cost > ALL_BUT_NOISE {
+            return true;
+        }
         if self != Self::Mixing {
             return cost > MIN_SHARE_OF_SCOUT * audition.scouted() && cost > at_best(self);
         }
