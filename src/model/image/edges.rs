@@ -79,6 +79,7 @@ pub fn encode(rows: &[u8], width: usize, out: &mut Vec<u8>) {
 
 pub fn decode(coded: ByteReader, rows: &mut [u8], width: usize) -> Decoded {
     let (mut reader, mut above, mut edges) = (BitReader::new(coded.rest()), Vec::new(), Vec::new());
+    let mut marks = vec![0; width / 8 + 1];
     for row in rows.chunks_mut(width) {
         let (mut guide, mut from) = (Guide { above: &above, next: 0, pixels: 8 * width }, 0);
         edges.clear();
@@ -103,19 +104,24 @@ pub fn decode(coded: ByteReader, rows: &mut [u8], width: usize) -> Decoded {
             edges.extend((step != PASS).then_some(edge as usize));
             from = edge as usize + 1;
         }
-        paint(row, &edges);
+        paint(row, &edges, &mut marks);
         std::mem::swap(&mut above, &mut edges);
     }
     reader.check()
 }
 
-fn paint(row: &mut [u8], edges: &[usize]) {
-    row.fill(0);
-    for &[start, end] in edges.as_chunks().0 {
-        row[start / 8] ^= 0xFF >> (start % 8);
-        row.iter_mut().take(end / 8 + 1).skip(start / 8 + 1).for_each(|byte| *byte = 0xFF);
-        if let Some(byte) = row.get_mut(end / 8) {
-            *byte ^= 0xFF >> (end % 8);
-        }
-    }
+/// Marks each edge, and then lets every mark flip all that follows it: no branch depends on a run's length.
+fn paint(row: &mut [u8], edges: &[usize], marks: &mut [u64]) {
+    edges.iter().for_each(|edge| marks[edge / 64] ^= 1 << 63 >> (edge % 64));
+    let mut colour = 0u64;
+    let mut words = marks.iter_mut().map(|marks| {
+        let flips =
+            [1, 2, 4, 8, 16, 32].into_iter().fold(std::mem::take(marks), |flips, by| flips ^ flips >> by);
+        let word = flips ^ colour;
+        colour = (word & 1).wrapping_neg();
+        word.to_be_bytes()
+    });
+    let (whole, rest) = row.as_chunks_mut();
+    whole.iter_mut().zip(&mut words).for_each(|(bytes, word)| *bytes = word);
+    rest.copy_from_slice(&words.next().expect("a word for the end of the row")[..rest.len()]);
 }
