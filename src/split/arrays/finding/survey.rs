@@ -10,8 +10,9 @@ use crate::split::arrays::column::Column;
 use crate::split::arrays::regions::{self, Array, MAX_ARRAY};
 use crate::split::streams::{Effort, Family, Strength};
 
-/// The bytes in an array of weights, and in one of a series. Their streams then stay in the cache.
-const NOISE_SLAB: usize = 256 << 10;
+/// The bytes in an array of weights, and in one of a series. Their streams then stay in the cache, and the
+/// exponents of weights are many enough to be counted from a sample.
+const NOISE_SLAB: usize = 1 << 20;
 const SERIES_SLAB: usize = 512 << 10;
 /// An array of a grid holds at least so many of its planes.
 const PLANES_IN_SLAB: usize = 48;
