@@ -114,7 +114,9 @@ impl Bench {
 
     /// The first turn writes files and checks them. Later ones write to nowhere if the command can.
     fn process<'a>(&'a self, lines: [String; 2], suffix: &str, file: &'a Path) -> Turn<'a> {
-        let packed = self.scratch.path().join("data").with_extension(suffix);
+        // Several commands may be in one race, and each reads its own file again on later turns.
+        let program = lines[0].split(' ').next().unwrap_or_default();
+        let packed = self.scratch.path().join(program).with_extension(suffix);
         let back = self.scratch.path().join("back").with_extension(file.extension().unwrap_or_default());
         let mut is_checked = false;
         Box::new(move || {
