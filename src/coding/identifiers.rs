@@ -90,6 +90,15 @@ impl Coding {
         }
     }
 
+    /// What must be free before decoding starts. A split's bound is for the worst that a block may claim, which is many
+    /// times what a real one takes, so only its streams are asked for.
+    pub fn memory_to_start(self, length: usize) -> usize {
+        match self {
+            Self::Coded(_, Model::Columns | Model::Records | Model::Floats, _) => 2 * length,
+            _ => self.memory(length),
+        }
+    }
+
     /// Whether a block that starts so has been through the ARM64 call filter.
     pub fn has_arm64(self, coded: &[u8]) -> bool {
         matches!(self, Self::Coded(_, model, _) if model.filters_calls()) && calls::lists_arm64(coded)

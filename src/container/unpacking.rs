@@ -53,7 +53,7 @@ impl Unpacking {
         if self.is_as_stored() {
             return header.check(&self.coded, &self.coded).map_err(|cause| cause.at(self.entry.position));
         }
-        self.make_room(header.coding.memory(header.kept_length()))?;
+        self.make_room(header.coding.memory_to_start(header.kept_length()))?;
         self.entry.decode_kept(&self.coded, &mut self.decoded)
     }
 

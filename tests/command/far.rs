@@ -68,6 +68,22 @@ fn a_window_that_does_not_fit_in_memory_changes_no_byte() {
 }
 
 #[test]
+fn tables_and_floats_come_back_in_the_memory_that_release_1_needed() {
+    let (sandbox, signal) = (Sandbox::new(), Noise::new(1).signal(1_200_000, 1));
+    let rows =
+        signal[..400_000].iter().enumerate().map(|(row, level)| format!("{row},{level},{}\n", row % 7));
+    sandbox.write("columns", rows.collect::<String>());
+    sandbox.write(
+        "floats",
+        signal.iter().flat_map(|&level| (level as f32 / 7.0).to_le_bytes()).collect::<Vec<_>>(),
+    );
+    let script = "for model in columns floats; do
+        (ulimit -v 60000; cat $model | wring | tee a.wr | wring -d | cmp - $model) && wring -l a.wr | grep -c $model || exit 1
+    done";
+    assert_eq!(sandbox.bash(script).ok(), b"1\n1\n");
+}
+
+#[test]
 fn recovery_names_what_a_lost_block_took_with_it() {
     let (sandbox, noise) = (Sandbox::new(), Noise::new(1).bytes(30_000));
     let mut original = [&noise[..], &noise[5000..25_000]].concat();
