@@ -5,6 +5,7 @@ use crate::bits::bytes::ByteReader;
 use crate::codec::edition::Edition;
 use crate::codec::method::Method;
 use crate::error::{Corrupt, Decoded, Error, Result, require};
+use crate::model::lanes;
 use crate::shape::contents::Contents;
 use crate::shape::sample::Layout;
 use crate::split::streams::Family;
@@ -95,6 +96,8 @@ impl Coding {
     pub fn memory_to_start(self, length: usize) -> usize {
         match self {
             Self::Coded(_, Model::Columns | Model::Records | Model::Floats, _) => 2 * length,
+            // Lanes have none of the adaptive tables that the bound of their method allows for.
+            Self::Coded(_, Model::Linear | Model::Image, edition) if edition == lanes::EDITION => 2 * length,
             _ => self.memory(length),
         }
     }
