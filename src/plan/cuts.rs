@@ -1,7 +1,5 @@
 //! Where the input is cut into chunks.
 
-use super::settings::Settings;
-
 /// Chunks cut by content are at most this long unless the user says otherwise: each is sent whole if it changes.
 const MAX_CUT_BY_CONTENT: usize = 6 << 20;
 /// The hash at a place depends on this many bytes before it.
@@ -20,16 +18,13 @@ impl Cuts {
     pub(super) fn longest(self, usual: usize) -> usize {
         if self == Self::Even { usual } else { (usual / 2 * 3).min(MAX_CUT_BY_CONTENT) }
     }
-}
 
-impl Settings {
-    /// `input` must hold a longest chunk, or all that is left.
-    pub fn first_chunk_length(&self, input: &[u8]) -> usize {
-        let longest = self.chunk_size();
-        if self.cuts == Cuts::Even || input.len() < longest {
+    /// Of the first chunk of `input`, in whole frames.
+    pub(super) fn first_length(self, input: &[u8], longest: usize, frame: usize) -> usize {
+        if self == Self::Even || input.len() < longest {
             return input.len().min(longest);
         }
-        let (cut, frame) = (least_hash_in_second_half(&input[..longest]), self.layout().frame_bytes());
+        let cut = least_hash_in_second_half(&input[..longest]);
         (cut - cut % frame).max(frame)
     }
 }

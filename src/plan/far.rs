@@ -1,4 +1,4 @@
-//! What the settings say about far repeats.
+//! Which far repeats are worth a copy, with each model.
 
 use super::levels;
 use super::settings::Settings;
@@ -16,30 +16,7 @@ const DENSE: u16 = 64;
 /// In a larger window than has room for this many anchors, they are rarer.
 const MAX_ANCHORS: u64 = 1 << 23;
 
-/// What the user has said about far repeats.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Long {
-    Off,
-    /// In bytes.
-    Window(u64),
-}
-
-impl Long {
-    pub const USUAL: Self = Self::Window(Reach::USUAL.bytes());
-}
-
 impl Settings {
-    /// The window, if far repeats are looked for.
-    pub fn reach(&self) -> Option<Reach> {
-        let is_usual =
-            self.method.is_none() && self.level() >= levels::DEFAULT && self.cuts == Default::default();
-        match self.long {
-            Some(Long::Window(bytes)) => Reach::new(bytes),
-            Some(Long::Off) => None,
-            None => is_usual.then_some(Reach::USUAL),
-        }
-    }
-
     /// The stronger the model, the less a short repeat costs it, and the more it misses the context.
     pub fn copy_thresholds(&self, reach: Reach) -> Thresholds {
         // Whoever asks for a larger window wants size more than speed.

@@ -12,12 +12,12 @@ mod pruning;
 mod region;
 mod settings;
 mod thresholds;
+mod validation;
 
 pub use chooser::Block;
 pub use cuts::Cuts;
-pub use far::Long;
 pub use levels::Level;
-pub use settings::Settings;
+pub use settings::{Long, Settings};
 
 #[cfg(test)]
 mod tests;
