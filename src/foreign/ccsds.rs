@@ -38,7 +38,7 @@ fn parameters(settings: &Settings) -> Parameters {
     let block = given.block.or(Some(BlockSamples::J8));
     let interval = given.interval.or(Some(IntervalBlocks::of::<2>()));
     let preprocessing =
-        if settings.model == Some(Model::Plain) { Preprocessing::Off } else { sample.preprocessing() };
+        if settings.model == Some(Model::Plain) { Preprocessing::Off } else { Preprocessing::of(sample) };
     RiceSettings { block, interval, ..given }.parameters(sample.bits(), preprocessing)
 }
 

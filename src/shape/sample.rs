@@ -8,7 +8,6 @@ use crate::bits::bytes::{ByteReader, write_varint};
 use crate::bits::integer::sign_extend;
 use crate::bits::low_bits;
 use crate::bounded::Bounded;
-use crate::codec::rice::Preprocessing;
 use crate::error::{Corrupt, Decoded, Error};
 use crate::simd::cpu::accelerated;
 
@@ -168,11 +167,6 @@ impl SampleType {
 
     pub(crate) fn is_signed(self) -> bool {
         self.kind == Kind::Signed
-    }
-
-    /// The CCSDS preprocessor for this type.
-    pub(crate) fn preprocessing(self) -> Preprocessing {
-        if self.is_signed() { Preprocessing::Signed } else { Preprocessing::Unsigned }
     }
 
     /// The stored form of the number in the low `bits` of `value`.

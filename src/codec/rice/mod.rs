@@ -14,6 +14,7 @@ use crate::bits::bytes::{ByteReader, write_varint};
 use crate::bits::{BitReader, BitWriter, low_bits};
 use crate::bounded::Bounded;
 use crate::error::{Corrupt, Decoded, require};
+use crate::shape::sample::SampleType;
 
 /// Bits in a sample.
 pub type SampleBits = Bounded<1, 32>;
@@ -55,6 +56,12 @@ pub enum Preprocessing {
     Unsigned = 1,
     /// The same, for samples in two's complement.
     Signed = 2,
+}
+
+impl Preprocessing {
+    pub fn of(sample: SampleType) -> Self {
+        if sample.is_signed() { Self::Signed } else { Self::Unsigned }
+    }
 }
 
 /// Which options a block can take.

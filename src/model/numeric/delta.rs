@@ -17,7 +17,7 @@ pub fn encode(bytes: &[u8], given: &Parameters, out: &mut Vec<u8>) {
     let sample = given.layout.sample;
     let mut values = series::begin(bytes, given.layout, out);
     if given.method == Method::Rice {
-        let parameters = given.options.rice.parameters(sample.bits(), sample.preprocessing());
+        let parameters = given.options.rice.parameters(sample.bits(), rice::Preprocessing::of(sample));
         if parameters.bits.get() < sample.bits() {
             values.iter_mut().for_each(|value| *value &= low_bits(parameters.bits.get()) as u32);
         }
