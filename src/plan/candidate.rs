@@ -36,6 +36,13 @@ pub struct Standing {
     pub leader: Encoding,
 }
 
+impl Standing {
+    /// In bits a byte.
+    pub fn cost(&self, block: &Region) -> f32 {
+        8.0 * self.size as f32 / block.bytes.len() as f32
+    }
+}
+
 /// A candidate answers only the questions that it has a view on.
 pub trait Candidate {
     /// For one file of a chunk, or the part that its header describes, if that should be a block of its own.

@@ -15,6 +15,8 @@ pub type Level = Bounded<1, 9>;
 pub const DEFAULT: Level = Level::of::<3>();
 /// From this level on, a split tries its ways in full.
 pub const CAREFUL: Level = Level::of::<5>();
+/// The level before that.
+pub const LAST_QUICK: Level = Level::of::<4>();
 /// From this level on, all of a block is looked at before a general model is passed over.
 pub const THOROUGH: Level = Level::of::<6>();
 /// From this level on, models drive the arithmetic coder.

@@ -159,8 +159,7 @@ impl Settings {
 
     /// The window, if far repeats are looked for.
     pub fn reach(&self) -> Option<Reach> {
-        let is_usual =
-            self.method.is_none() && self.level() >= levels::DEFAULT && self.cuts == Cuts::Even;
+        let is_usual = self.method.is_none() && self.level() >= levels::DEFAULT && self.cuts == Cuts::Even;
         match self.long {
             Some(Long::Window(bytes)) => Reach::new(bytes),
             Some(Long::Off) => None,

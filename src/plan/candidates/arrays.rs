@@ -60,8 +60,7 @@ impl Candidate for Arrays {
     }
 
     fn challenge(&self, block: &Region, standing: &Standing) -> Vec<Encoding> {
-        let (settings, length) = (block.settings, block.bytes.len());
-        let cost = 8.0 * standing.size as f32 / length as f32;
+        let (settings, length, cost) = (block.settings, block.bytes.len(), standing.cost(block));
         // Fields that nothing parts are found only by their places.
         if matches!(standing.bid.content, Content::Records | Content::General)
             && settings.level() >= levels::DEFAULT

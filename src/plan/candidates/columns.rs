@@ -35,8 +35,7 @@ impl Candidate for Columns {
     fn challenge(&self, block: &Region, standing: &Standing) -> Vec<Encoding> {
         let is_doubtful = || {
             let expected = cost_by(Encoding::Lz77(Search::Hasty), excerpt(block.bytes, RECORDS_CHECK_SHARE));
-            8.0 * standing.size as f32 > RECORDS_BEYOND_DOUBT * expected * block.bytes.len() as f32
-                || has_repeated_records(block.bytes)
+            standing.cost(block) > RECORDS_BEYOND_DOUBT * expected || has_repeated_records(block.bytes)
         };
         let is_ours = standing.bid.content == Content::Records && block.settings.level() < levels::THOROUGH;
         (is_ours && is_doubtful()).then(|| block.settings.usual_encoding()).into_iter().collect()

@@ -37,8 +37,7 @@ impl Candidate for General {
         let (is_small, is_strong) = (length < SMALL_BLOCK, settings.level() >= STRONG);
         match standing.bid.content {
             Content::Samples { general_cost } if settings.level() < THOROUGH => {
-                let is_doubtful =
-                    SAMPLES_BEYOND_DOUBT * general_cost / 8.0 * (length as f32) < standing.size as f32;
+                let is_doubtful = SAMPLES_BEYOND_DOUBT * general_cost < standing.cost(block);
                 if is_doubtful || (is_small && !standing.bid.encoding.is_bilevel()) {
                     rivals.push(settings.usual_encoding());
                 }

@@ -2,12 +2,10 @@
 
 use crate::coding::{Encoding, Method};
 use crate::plan::candidate::{Candidate, Standing};
-use crate::plan::levels::{self, CAREFUL, Level};
+use crate::plan::levels::{self, CAREFUL, LAST_QUICK};
 use crate::plan::region::Region;
 use crate::split::arrays::Parameters;
 use crate::split::streams::{Effort, Strength};
-
-const LAST_QUICK: Level = Level::of::<4>();
 
 pub struct Quicker;
 

@@ -75,7 +75,7 @@ fn with_runs(block: &Region, given: image::Parameters, standing: &Standing) -> O
 
 /// The rows of a smooth picture come back much as long records do, and those won without a trial.
 fn in_place_of_records(block: &Region, standing: &Standing) -> Option<Encoding> {
-    let cost = 8.0 * standing.size as f32 / block.bytes.len() as f32;
+    let cost = standing.cost(block);
     let guess = block.guess().filter(|guess| guess.cost < SAMPLES_RIVAL_RECORDS * cost)?;
     let is_strong = block.settings.level() >= levels::STRONG;
     let bar = cost * if is_strong { SAMPLES_WORTH_A_STRONG_TRIAL } else { SAMPLES_WORTH_A_TRIAL };

@@ -85,7 +85,7 @@ impl Candidate for Thorough {
             Self::Sorting => STRONG,
             Self::Matching => THOROUGH,
         };
-        let cost = 8.0 * standing.size as f32 / length as f32;
+        let cost = standing.cost(block);
         let is_promising = block.settings.level() >= first_level
             && encoding != standing.bid.encoding
             && !self.is_outclassed(block, standing, cost)
