@@ -62,6 +62,7 @@ pub mod internal {
         ByteRange, Catalog, Entry, Excerpt, Loss, Lull, Resources, Salvage, Source, Start, extract_from_file,
         extract_from_stream, recover,
     };
+    pub use crate::detect::Scanner;
     #[cfg(feature = "cli")]
     pub use crate::foreign::{EvenBlockSamples, Format, Members, Origin, Recipe, Unpacked};
     pub use crate::model::general::lz77::modelled::Writer as TokenWriter;

@@ -10,7 +10,7 @@ use std::io::{self, Cursor, Write};
 use bitwring::internal::columns::Dialect;
 use bitwring::internal::{
     self, BlockSamples, Bounded, ByteRange, Catalog, Coding, Format, InstructionSet, IntervalEnd, Recipe,
-    Resources, RiceSettings, Settings, Source,
+    Resources, RiceSettings, Scanner, Settings, Source,
 };
 use bitwring::{Limits, Method, Model, Options};
 
@@ -174,6 +174,19 @@ pub fn dot_z(bytes: &[u8]) {
     );
 }
 
+/// The first byte picks the level, and whether the rest is repeated until it fills several chunks.
+pub fn gzip(bytes: &[u8]) {
+    let [choice, rest @ ..] = bytes else { return };
+    let settings = Settings { level: Bounded::new(choice % 9 + 1).ok(), ..Settings::default() };
+    let recipe = Recipe { format: Format::Gzip, settings, ..Recipe::default() };
+    let original = rest.repeat(if *choice == 0 { 1_200_000 / bytes.len() } else { 1 });
+    let (mut written, mut back) = (Vec::new(), Vec::new());
+    decoded(&recipe, &[b"\x1F\x8B", bytes].concat());
+    recipe.compress_slice(&original, &mut written, ONE).unwrap();
+    recipe.decompress(&mut Source::new(&written[..]), &mut back, ONE).unwrap();
+    assert!(back == original);
+}
+
 pub fn ccsds(bytes: &[u8]) {
     let &[bits, flags, interval, ref rest @ ..] = bytes else { return };
     let (bits, is_set) = (bits % 32 + 1, |bit: u8| flags >> bit & 1 == 1);
@@ -199,6 +212,17 @@ pub fn ccsds(bytes: &[u8]) {
     let recipe = Recipe { format: Format::Ccsds, settings, ..Recipe::default() };
     on_every_path(|| decoded(&recipe, rest));
     foreign(&Recipe { sample_count: Some((rest.len() / size) as u64), ..recipe }, rest, rest);
+}
+
+/// Whatever a header claims, the pieces lie in their chunk, in order and apart. The last byte sets the chunks' length.
+pub fn headers(bytes: &[u8]) {
+    let Some(&last) = bytes.last() else { return };
+    let (mut scanner, mut pieces) = (Scanner::default(), Vec::new());
+    for chunk in bytes.chunks(if last & 3 == 3 { 5 * usize::from(last) } else { usize::MAX }) {
+        scanner.scan(chunk, &mut pieces);
+        let bounds = pieces.iter().flat_map(|piece| [piece.span.start, piece.span.end]);
+        assert!(bounds.chain([chunk.len()]).is_sorted());
+    }
 }
 
 /// Whatever a header claims, every byte comes back. The input is repeated to make it worth a look.
