@@ -263,7 +263,7 @@ impl<'a> Excerpt<'a> {
         let (mut rows, mut fields, mut counts, mut at) =
             (Rows::new(self.text, Syntax::Separator(separator)), Vec::new(), Vec::new(), 0);
         while at < self.text.len() {
-            let start = std::mem::replace(&mut at, 0);
+            let start = at;
             at = rows.read::<false>(start, &mut fields);
             counts.extend((at - start > 2 && self.text[start] != b'#').then_some(fields.len()));
         }

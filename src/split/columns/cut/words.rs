@@ -22,19 +22,22 @@ fn word_bytes(window: Window) -> u32 {
         | !window.within(0, 127)
 }
 
-/// Where the word at `at` ends, and whether it is a value.
+/// Where the word at `at` ends, and whether it is a value. It looks far ahead only if the word then reaches far, or
+/// up to a trail of punctuation, which is passed a window at a time. So a long run is read a few times at most.
 #[inline(always)]
 fn word_at(text: &[u8], at: usize) -> (usize, bool) {
     let window = Window::at(text, at);
     let (digits, mut end) = (window.within(b'0', b'9'), at + word_bytes(window).trailing_ones() as usize);
-    if end == at + WINDOW {
-        end = find(text, end, |window| !word_bytes(window));
-    }
     // A label's colon ends a word that has had no digit.
     let own = 1u32.checked_shl((end - at) as u32).map_or(u32::MAX, |bit| bit - 1);
     let label = window.equal(b':') & own & !digits & digits.wrapping_sub(1) & !(window.equal(b'/') >> 1);
     if label != 0 {
         end = at + (label.trailing_zeros() as usize).max(1);
+    } else if end == at + WINDOW {
+        if window.within(b'-', b'.') | window.equal(b':') == u32::MAX {
+            return (end, false);
+        }
+        end = find(text, end, |window| !word_bytes(window));
     }
     // Milliseconds follow a time's comma.
     if end - at >= 8
@@ -108,5 +111,19 @@ impl Grammar for Digits {
     #[inline(always)]
     fn value_end(text: &[u8], at: usize, _: Value) -> Option<usize> {
         Some(find(text, at, |window| !window.within(b'0', b'9'))).filter(|&end| end > at)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_of_punctuation_is_passed_a_window_at_a_time() {
+        for run in [".", "-", "-."] {
+            assert_eq!(word_at(run.repeat(1000).as_bytes(), 0), (WINDOW, false), "{run}");
+        }
+        assert_eq!(word_at("a:".repeat(1000).as_bytes(), 0), (1, false));
+        assert_eq!(word_at(format!("{}...", "a/".repeat(1000)).as_bytes(), 0), (2000, true));
     }
 }
