@@ -130,7 +130,7 @@ fn blocks_that_are_coded_in_parts_round_trip() {
 #[test]
 fn no_block_asks_for_more_memory_than_is_stated() {
     /// As under Limits in docs/format.md.
-    const MAX_MEMORY_FOR_ONE_MIB: usize = 220 << 20;
+    const MAX_MEMORY_FOR_ONE_MIB: usize = 225 << 20;
     for coding in Coding::all() {
         assert!(coding.memory(MAX_BLOCK_SIZE) + 2 * MAX_BLOCK_SIZE <= MAX_DECODING_MEMORY, "{coding:?}");
         assert!(coding.memory(1 << 20) + (2 << 20) < MAX_MEMORY_FOR_ONE_MIB, "{coding:?}");

@@ -1,16 +1,14 @@
 //! Joins records: for each step of each one's template, its glue and then the next value of its column.
 
-use super::limits::NO_COLUMN;
+use super::limits::{MAX_TEMPLATES, NO_COLUMN};
 use super::span::{Span, padded};
-use crate::error::{Corrupt, Decoded};
+use crate::error::{Corrupt, Decoded, require};
 use crate::simd::cpu::accelerated;
 
 /// Copies go in pieces of these sizes, and may run over into bytes that are written later.
 const SHORT: usize = 16;
 const PIECE: usize = 32;
 const LONG: usize = 96;
-/// Constants are merged with the glue around them until that has taken so many bytes.
-const MAX_MERGED: usize = 1 << 20;
 const TOO_LONG: Corrupt = Corrupt("the records are longer than their text");
 
 pub enum Slot {
@@ -27,19 +25,11 @@ impl Slot {
 /// Glue, then a value.
 #[derive(Clone, Copy)]
 struct Operation {
+    /// In the merged bytes, and with the constants around it.
     glue: Span,
     /// The first bytes of the glue.
     head: [u8; SHORT],
-    /// Whether the glue is in the merged bytes, or still in the text.
-    is_merged: bool,
     column: u32,
-}
-
-impl Operation {
-    #[inline(always)]
-    fn source<'a>(&self, merged: &'a [u8], text: &'a [u8]) -> &'a [u8] {
-        if self.is_merged { merged } else { text }
-    }
 }
 
 pub struct Program {
@@ -52,59 +42,51 @@ pub struct Program {
 }
 
 impl Program {
-    /// Each column must have as many values as the sequence asks for.
+    /// The most that one takes beyond its columns, for a budget of `numbers` and `text` of a length.
+    pub fn memory(numbers: usize, text: usize) -> usize {
+        // A step with a value has cost two numbers.
+        (numbers / 2 + MAX_TEMPLATES.min(numbers)) * size_of::<Operation>() + text
+    }
+
+    /// Each column must have as many values as the sequence asks for, and each template must be used. Records that
+    /// would be longer than `text` are refused.
     pub fn new(
-        templates: impl Iterator<Item = impl Iterator<Item = (Span, Option<usize>)>>,
+        templates: impl Iterator<Item = impl Iterator<Item = (Span, Option<usize>)>> + Clone,
         columns: Vec<Slot>,
         sequence: Vec<u64>,
         text: &[u8],
-    ) -> Self {
-        let mut program =
-            Self { operations: Vec::new(), templates: Vec::new(), merged: Vec::new(), columns, sequence };
-        for steps in templates {
-            let first = program.operations.len();
-            for (glue, column) in steps {
-                program.add_glue(first, glue, text);
-                match column.map(|column| (column, &program.columns[column])) {
-                    Some((_, &Slot::Constant(value))) => program.add_glue(first, value, text),
-                    Some((column, _)) => {
-                        program.operations.last_mut().expect("glue was added").column = column as u32
-                    }
-                    None => {}
+    ) -> Decoded<Self> {
+        // The glue, a constant that follows it, and the column if that is not constant.
+        let resolve = |(glue, column): (Span, Option<usize>)| match column.map(|column| &columns[column]) {
+            Some(&Slot::Constant(value)) => (glue, value, None),
+            _ => (glue, Span::default(), column),
+        };
+        let (mut count, mut length) = (templates.clone().count(), 0);
+        for (glue, constant, column) in templates.clone().flatten().map(resolve) {
+            (count, length) = (count + usize::from(column.is_some()), length + glue.len() + constant.len());
+            require(length <= text.len(), TOO_LONG.0)?;
+        }
+        let (mut operations, mut merged) = (Vec::with_capacity(count), Vec::with_capacity(length + LONG));
+        let add_template = |steps| {
+            let (first, mut start) = (operations.len(), merged.len());
+            let mut close = |end: usize, column: u32| {
+                if end > start || column != NO_COLUMN {
+                    operations.push(Operation { glue: Span::new(start, end), head: [0; SHORT], column });
                 }
+                start = end;
+            };
+            for (glue, constant, column) in Iterator::map(steps, resolve) {
+                merged.extend(glue.of(text));
+                merged.extend(constant.of(text));
+                column.into_iter().for_each(|column| close(merged.len(), column as u32));
             }
-            program.templates.push(Span::new(first, program.operations.len()));
-        }
-        program.merged.extend([0; LONG]);
-        for operation in &mut program.operations {
-            operation.head = padded(operation.source(&program.merged, text), operation.glue.start());
-        }
-        program
-    }
-
-    /// Afterwards the last operation has no column.
-    fn add_glue(&mut self, first: usize, glue: Span, text: &[u8]) {
-        let start = self.merged.len();
-        if start + glue.len() > MAX_MERGED {
-            return self.operations.push(Operation {
-                glue,
-                head: [0; SHORT],
-                is_merged: false,
-                column: NO_COLUMN,
-            });
-        }
-        self.merged.extend(glue.of(text));
-        match self.operations[first..].last_mut() {
-            Some(last @ Operation { is_merged: true, column: NO_COLUMN, .. }) => {
-                last.glue = Span::new(last.glue.start(), self.merged.len())
-            }
-            _ => self.operations.push(Operation {
-                glue: Span::new(start, self.merged.len()),
-                head: [0; SHORT],
-                is_merged: true,
-                column: NO_COLUMN,
-            }),
-        }
+            close(merged.len(), NO_COLUMN);
+            Span::new(first, operations.len())
+        };
+        let templates = templates.map(add_template).collect();
+        merged.extend([0; LONG]);
+        operations.iter_mut().for_each(|operation| operation.head = padded(&merged, operation.glue.start()));
+        Ok(Self { operations, templates, merged, columns, sequence })
     }
 
     /// Fills the start of `out`. Returns the span of each record in it, and their length.
@@ -129,15 +111,12 @@ impl Program {
                             (Some(piece), Some(room)) if (value.len() | glue.len()) < PIECE => {
                                 room[..SHORT].copy_from_slice(&operation.head);
                                 if glue.len() > SHORT {
-                                    room[..PIECE].copy_from_slice(&padded::<PIECE>(
-                                        operation.source(merged, text),
-                                        glue.start(),
-                                    ));
+                                    room[..PIECE].copy_from_slice(&padded::<PIECE>(merged, glue.start()));
                                 }
                                 room[glue.len()..][..PIECE].copy_from_slice(piece);
                                 &mut rest[glue.len() + value.len()..]
                             }
-                            _ => copy(text, value, copy(operation.source(merged, text), glue, rest)?)?,
+                            _ => copy(text, value, copy(merged, glue, rest)?)?,
                         };
                     }
                     *record = Span::new(start, length - rest.len()).0;

@@ -1,4 +1,5 @@
 //! What a part may hold. The encoder keeps the same account as the decoder, and declines what that would refuse.
+//! Fixed by the format.
 
 use crate::error::{Corrupt, Decoded};
 use crate::split::streams::Family;
@@ -53,6 +54,8 @@ impl Budget {
 pub fn max_numbers(length: usize, family: Family) -> usize {
     (4 * length + 64).min(max_part(family) / 8 * 3)
 }
+
+pub const TOO_MUCH_TEXT: Corrupt = Corrupt("the columns spell too much text");
 
 /// The most bytes that the values of all columns spell out together.
 pub fn max_text(length: usize) -> usize {

@@ -19,11 +19,12 @@ mod writer;
 pub use cut::Dialect;
 pub use summary::summarise;
 
+use self::join::Program;
 use self::limits::{MIN_PART, max_numbers, max_part, max_text};
 use self::part::Part;
 use crate::bits::bytes::ByteReader;
 use crate::error::{Decoded, require};
-use crate::split::streams::{Duty, Effort, Family};
+use crate::split::streams::{Duty, Effort, Family, max_shared};
 
 /// A part whose columns pass a limit is halved, at most this often and down to this length. Then it is left uncut.
 const MAX_HALVINGS: usize = 3;
@@ -41,7 +42,9 @@ pub fn dialect_of(bytes: &[u8]) -> Option<Dialect> {
 
 pub fn memory(length: usize, duty: Duty) -> usize {
     let part = length.min(max_part(duty.family()));
-    (2 << 20) + 8 * max_numbers(part, duty.family()) + max_text(part) + duty.memory(part)
+    let (numbers, text) = (max_numbers(part, duty.family()), max_text(part));
+    // Records are joined when no stream is being decoded.
+    (2 << 20) + 8 * numbers + text + max_shared(part) + duty.memory(part).max(Program::memory(numbers, text))
 }
 
 pub fn encode(mut bytes: &[u8], effort: Effort, out: &mut Vec<u8>) {

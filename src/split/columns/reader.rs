@@ -5,14 +5,15 @@ use std::cell::OnceCell;
 
 use super::join::{Program, Slot};
 use super::kinds::Kind;
-use super::limits::{Budget, MAX_COLUMNS, MAX_DEPTH, MAX_OUTER_GUIDES, MAX_STEPS, MAX_TEMPLATES};
+use super::limits::{
+    Budget, MAX_COLUMNS, MAX_DEPTH, MAX_OUTER_GUIDES, MAX_STEPS, MAX_TEMPLATES, TOO_MUCH_TEXT,
+};
 use super::numerals::{Forms, ROOM};
 use super::span::Span;
 use crate::error::{Corrupt, Decoded, require};
 use crate::simd::masks::{WINDOW, Window};
 use crate::split::streams::{Reader, read_indexes, read_integers};
 
-const TOO_MUCH_TEXT: Corrupt = Corrupt("the columns spell too much text");
 /// Wide loads and stores may run this far past the text.
 pub const SLACK: usize = ROOM;
 
@@ -113,7 +114,8 @@ impl ColumnReader<'_> {
         let columns =
             columns.into_iter().filter_map(OnceCell::into_inner).map(slot).collect::<Decoded<_>>()?;
         let step = |&step: &u64| (Span(glue[step as usize]), (slots[step as usize] as usize).checked_sub(1));
-        Ok(Program::new(templates.into_iter().map(|own| own.iter().map(step)), columns, sequence, self.text))
+        let templates = templates.iter().map(|own| own.iter().map(step));
+        Program::new(templates, columns, sequence, self.text)
     }
 
     /// Reads a column that no other is guided by, and that is guided by none.

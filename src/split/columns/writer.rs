@@ -5,10 +5,10 @@ use std::cell::OnceCell;
 use super::cut::{self, Cut};
 use super::dictionary::Dictionary;
 use super::kinds::Kind;
-use super::limits::{Budget, MAX_DEPTH, MAX_OUTER_GUIDES, NO_COLUMN, max_text};
+use super::limits::{Budget, MAX_DEPTH, MAX_OUTER_GUIDES, NO_COLUMN, TOO_MUCH_TEXT, max_text};
 use super::numerals::{Parsed, Spelling};
 use super::span::{Span, padded, spread};
-use crate::error::{Corrupt, Decoded};
+use crate::error::Decoded;
 use crate::progress;
 use crate::split::streams::{Strength, Texture, Writer, write_indexes, write_integers};
 
@@ -64,8 +64,7 @@ impl<'a> ColumnWriter<'a> {
     }
 
     fn spell(&mut self, length: usize) -> Decoded {
-        self.text_left =
-            self.text_left.checked_sub(length).ok_or(Corrupt("the columns spell too much text"))?;
+        self.text_left = self.text_left.checked_sub(length).ok_or(TOO_MUCH_TEXT)?;
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! A stream of bytes, by whichever coder suits it.
 
 use super::effort::{Effort, Family, Strength};
+use super::limits::MIN_STRONG;
 use super::{runs, sampling};
 use crate::bits::bytes::{ByteReader, write_section, write_varint};
 use crate::codec::{arithmetic, huffman};
@@ -58,8 +59,6 @@ const CODERS: [Coder; 10] = {
     [Stored, Constant, Huffman, Arithmetic, Lz77, Runs, ShortLz77, ModelledLz77, Bwt, Mix]
 };
 
-/// The strong coders take long to set up, so they may not be asked for less than this.
-const MIN_STRONG: usize = 256;
 /// Huffman's codewords waste most where one byte has more than this share.
 const SKEWED_SHARE: f32 = 0.56;
 const TABLE_BYTES_PER_SYMBOL: f32 = 0.7;

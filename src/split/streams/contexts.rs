@@ -1,4 +1,5 @@
-//! What neighbouring streams tell the mixing coder about each number.
+//! What neighbouring streams tell the mixing coder about each number. Fixed by the format, but for which contexts
+//! the writer picks.
 
 use super::bins::Bins;
 use super::reader::Reader;

@@ -1,4 +1,4 @@
-//! Remembers, for each key, the number that came with it last.
+//! Remembers, for each key, the number that came with it last. The hash and the table's size are fixed by the format.
 
 pub struct Latest {
     /// The key plus one, so that zeros are empty, and its number.

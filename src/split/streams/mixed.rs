@@ -1,5 +1,6 @@
 //! Residuals through the range coder: each bit of the symbol, and the first plain ones, is predicted from the
-//! residuals before and from the neighbouring streams.
+//! residuals before and from the neighbouring streams. This file is the format's definition of that: every number
+//! in it is fixed, but for the choice of a favourite.
 
 use super::bins::Bins;
 use super::contexts::{Context, rough};
@@ -12,8 +13,6 @@ use crate::error::{Decoded, require};
 use crate::model::mixing::{Panel, scramble};
 use crate::simd::cpu::accelerated;
 
-/// Setting up takes too long for a shorter stream, and it would learn too little.
-pub const MIN_LENGTH: usize = 128;
 const INPUTS: usize = 8;
 /// How many of the plain bits are predicted too.
 const PREDICTED_BITS: u32 = 8;

@@ -2,7 +2,7 @@
 
 use super::bytes;
 use super::effort::Family;
-use super::writer::{OWN, max_shared};
+use super::limits::{OWN, max_shared};
 use crate::bits::bytes::ByteReader;
 use crate::error::{Corrupt, Decoded, require};
 

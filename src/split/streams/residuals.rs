@@ -3,6 +3,7 @@
 use super::bins::Bins;
 use super::bytes::Texture;
 use super::effort::Family;
+use super::limits::MIN_MIXED;
 use super::mixed::Spelling;
 use super::reader::Reader;
 use super::writer::Writer;
@@ -47,7 +48,7 @@ pub fn write(writer: &mut Writer, residuals: &[u64], centre: u64, earlier: &[&[u
     }
     writer.count(bins.precision as usize);
     writer.count(bins.negatives as usize);
-    if writer.effort.family() == Family::Fast || residuals.len() < mixed::MIN_LENGTH {
+    if writer.effort.family() == Family::Fast || residuals.len() < MIN_MIXED {
         return write_binned(writer, residuals, centre, bins);
     }
     let (effort, mut header) = (writer.effort, Writer::new(writer.effort));
@@ -123,7 +124,7 @@ pub fn read(reader: &mut Reader, length: usize, earlier: &[&[u64]]) -> Decoded<V
     let bins = Bins::new(reader.count(u8::MAX.into())?, reader.count(256)?, symbols)?;
     match reader.byte()? {
         BINNED => read_bins(reader, length, centre, bins),
-        MIXED if reader.family == Family::Strong && length >= mixed::MIN_LENGTH => {
+        MIXED if reader.family == Family::Strong && length >= MIN_MIXED => {
             let contexts = contexts::read(reader, length, earlier)?;
             let spelling = Spelling::read(reader, bins)?;
             let mut residuals = mixed::decode(reader.body.section()?, length, spelling, &contexts)?;

@@ -6,6 +6,7 @@
 
 use super::bytes::{self, Texture};
 use super::effort::Effort;
+use super::limits::{OWN, max_shared};
 use crate::bits::bytes::write_varint;
 
 /// Shorter streams of symbols, and of text, are pooled.
@@ -13,14 +14,6 @@ const MIN_OWN_SYMBOLS: usize = 300;
 const MIN_OWN_TEXT: usize = 3000;
 /// Bytes in the control stream and the pools are taken to shrink to one part in so many.
 const POOLED_SHRINKAGE: usize = 3;
-
-/// Where the bytes of a stream are.
-pub(super) const OWN: u8 = 2;
-
-/// The most bytes in the control stream and the pools together, for a block of `length` bytes.
-pub(super) fn max_shared(length: usize) -> usize {
-    2 * length + (1 << 12)
-}
 
 pub struct Writer {
     pub effort: Effort,

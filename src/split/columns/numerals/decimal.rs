@@ -8,6 +8,9 @@ use crate::simd::masks::{WINDOW, Window};
 use crate::split::columns::span::{Span, padded};
 use crate::split::streams::{Reader, Writer};
 
+/// Fixed by the format.
+const MAX_WIDTH: usize = 32;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Decimal {
     prefix: Affix,
@@ -41,7 +44,7 @@ impl Notation for Decimal {
         );
         let (prefix, suffix) = (&value[..start], &value[end..]);
         let is_exponent = matches!(suffix, [b'e' | b'E' | b'D', ..]) && suffix.len() <= 6;
-        let is_padded = start > 0 && end <= WINDOW && prefix.iter().all(|&byte| byte == b' ');
+        let is_padded = start > 0 && end <= MAX_WIDTH && prefix.iter().all(|&byte| byte == b' ');
         (whole <= MAX_DIGITS
             && suffix.len() <= Affix::MAX
             && (is_exponent || !suffix.iter().any(u8::is_ascii_digit)))
@@ -195,7 +198,7 @@ impl Notation for Decimal {
         Ok(Self {
             prefix: read_affix(reader)?,
             suffix: read_affix(reader)?,
-            width: reader.count(WINDOW)? as u8,
+            width: reader.count(MAX_WIDTH)? as u8,
             whole: reader.count(MAX_DIGITS)? as u8,
             point: reader.byte()?,
         })
@@ -231,7 +234,7 @@ impl Decimal {
             if !BARE {
                 put(at, &self.prefix.padded());
                 at += self.prefix.len();
-                put(at, &[b' '; WINDOW]);
+                put(at, &[b' '; MAX_WIDTH]);
                 at += usize::from(self.width).saturating_sub(sign + point - skipped + fraction);
             }
             put(at, b"-");
@@ -254,7 +257,7 @@ impl Decimal {
     /// The padding and the sign, before `length` more bytes.
     #[inline(always)]
     fn start(&self, printer: &mut Printer, sign: usize, length: usize) {
-        printer.put([b' '; WINDOW], usize::from(self.width).saturating_sub(sign + length));
+        printer.put([b' '; MAX_WIDTH], usize::from(self.width).saturating_sub(sign + length));
         printer.put([b'-'], sign);
     }
 }

@@ -8,7 +8,7 @@ use super::notation::{MAX_PLACES, MAX_SCALE, Notation, Numeral};
 use super::time::Time;
 use crate::error::{Corrupt, Decoded};
 use crate::simd::cpu::accelerated;
-use crate::split::columns::limits::MAX_FORMS;
+use crate::split::columns::limits::{MAX_FORMS, TOO_MUCH_TEXT};
 use crate::split::columns::span::Span;
 use crate::split::streams::{Reader, Writer};
 
@@ -122,7 +122,6 @@ fn print<N: Notation>(
     text: &mut [u8],
     mut at: usize,
 ) -> Decoded<usize> {
-    const TOO_MUCH: Corrupt = Corrupt("the columns spell too much text");
     /// Fewer numbers are quicker one by one.
     const MIN_BATCH: usize = 4;
     while !numbers.is_empty() {
@@ -139,7 +138,7 @@ fn print<N: Notation>(
         if count >= MIN_BATCH
             && *places <= scale
             && let Some(length) =
-                notation.print_batch(run, *places, scale, text[at..].first_chunk_mut().ok_or(TOO_MUCH)?)
+                notation.print_batch(run, *places, scale, text[at..].first_chunk_mut().ok_or(TOO_MUCH_TEXT)?)
         {
             run.iter_mut().for_each(|span| *span += at as u64);
             at += length;
@@ -148,7 +147,7 @@ fn print<N: Notation>(
         for number in run {
             let tail =
                 if *places > scale { *tails.split_off_first().ok_or(Corrupt::ENDS_EARLY)? } else { 0 };
-            let mut printer = Printer::new(text[at..].first_chunk_mut().ok_or(TOO_MUCH)?);
+            let mut printer = Printer::new(text[at..].first_chunk_mut().ok_or(TOO_MUCH_TEXT)?);
             notation.print(
                 Numeral { number: *number, places: *places, tail, ends_in_zero: false },
                 scale,
