@@ -54,13 +54,13 @@ impl Notation {
         let unit = 10i64.pow(scale as u32);
         match self {
             Self::Decimal { affixes: [before, after], width, least, point } => {
-                let size = number.abs() - i64::from(tail.is_some_and(i64::is_negative));
+                let size = number.unsigned_abs().wrapping_sub(tail.is_some_and(i64::is_negative).into());
+                let unit = unit.unsigned_abs();
                 let mut fraction = filled((size % unit).to_string(), scale);
                 if let Some(tail) = tail {
-                    fraction.extend(filled(
-                        tail.rem_euclid(10i64.pow((places - scale) as u32)).to_string(),
-                        places - scale,
-                    ));
+                    let power = 10u64.pow((places - scale) as u32);
+                    let tail = if tail < 0 { power.wrapping_add_signed(tail) } else { tail.unsigned_abs() };
+                    fraction.extend(filled((tail % power).to_string(), places - scale));
                 }
                 let sign = if number < 0 { vec![b'-'] } else { Vec::new() };
                 let own =
