@@ -212,6 +212,15 @@ fn audio_made_from_samples_costs_what_they_do() {
 }
 
 #[test]
+fn a_tone_between_silences_comes_back() {
+    let sample =
+        |at: u32| if (44_100..55_125).contains(&at) { 16_000.0 * (0.7124 * at as f64).sin() } else { 0.0 };
+    let beep: Vec<u8> =
+        (0..99_225).flat_map(|at| (sample(at) as i32 as f32 / 32_768.0).to_le_bytes()).collect();
+    assert!(coded_with(&beep, stated("f32le", 1), Strength::Careful).len() < beep.len() / 20);
+}
+
+#[test]
 fn a_damaged_block_fails_or_decodes_and_never_panics() {
     let mut noise = Noise::new(1);
     for (specimen, strength) in Specimen::ALL

@@ -153,7 +153,8 @@ impl Choice<'_> {
     fn shortlist(mut self) -> Vec<Way> {
         let (bar, most) = match self.effort.strength {
             Strength::Quick => (f32::MAX, 1),
-            _ => (WORTH_A_TRIAL * self.best().0 + 1.0, MAX_TRIALS),
+            // A saving that an excerpt shows can be more than the whole costs.
+            _ => (WORTH_A_TRIAL * self.best().0.max(0.0) + 1.0, MAX_TRIALS),
         };
         self.ways.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.ways.into_iter().take(most).filter(|&(cost, _)| cost <= bar).map(|(_, way)| way).collect()
