@@ -3,7 +3,7 @@
 use crate::bits::integer::sign_extend;
 use crate::shape::sample::{Channels, Layout, Rows, SampleType, Sign, Width};
 use crate::simd::cpu::accelerated;
-use crate::theory::information::fast_log2;
+use crate::theory::information::{fast_log2, log_size};
 
 const MAX_FRAME_BYTES: usize = 64;
 /// Excerpts start at multiples of this, so that samples of any size lie the same way in all.
@@ -128,10 +128,8 @@ fn difference_cost(excerpts: &[Vec<u32>], channels: usize, sample: SampleType) -
             for values in excerpts {
                 let pairs = values.iter().zip(values.get(channels..).unwrap_or_default());
                 count += pairs.len();
-                // The exponent and first digits of a float are its logarithm, near enough.
-                let log = |size: f32| ((size.abs() + 0.5).to_bits() >> 19) - (126 << 4);
                 sixteenths +=
-                    pairs.map(|(a, b)| log(sign_extend(b.wrapping_sub(*a), bits) as f32)).sum::<u32>();
+                    pairs.map(|(a, b)| log_size(sign_extend(b.wrapping_sub(*a), bits) as f32)).sum::<u32>();
             }
             (sixteenths as f32 / 16.0 / count.max(1) as f32 + CODE_OVERHEAD_BITS) / sample.bytes() as f32
         },

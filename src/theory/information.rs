@@ -31,6 +31,13 @@ pub fn fast_log2(value: f32) -> f32 {
     exponent as f32 + x + x * (1.0 - x) * (0.4381 + x * (-0.2367 + x * 0.0803))
 }
 
+/// The logarithm of a difference's size plus a half, in sixteenths and counted from that of zero: the first bits of
+/// a float are that, near enough.
+#[inline(always)]
+pub fn log_size(difference: f32) -> u32 {
+    ((difference.abs() + 0.5).to_bits() >> 19) - (126 << 4)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,6 +5,7 @@ use crate::shape::sample::SampleType;
 use crate::simd::cpu::accelerated;
 use crate::split::arrays::column::Column;
 use crate::split::arrays::forms::series::{self, Lags};
+use crate::theory::information::log_size;
 
 const MAX_CHANNELS: usize = 64;
 const MAX_WIDTH: usize = 8200;
@@ -31,12 +32,6 @@ fn keys(column: Column, sample: SampleType, rows: std::ops::Range<usize>) -> Vec
     numbers.into_iter().map(|number| (number as i64 >> shift) as i32).collect()
 }
 
-/// The logarithm of a difference, in sixteenths: the first bits of a float are that, near enough.
-#[inline(always)]
-fn log_size(difference: i32) -> u32 {
-    (((difference as f32).abs() + 0.5).to_bits() >> 19) - (126 << 4)
-}
-
 /// Entry `i` is the mean logarithm of how far numbers are from those `i` before them, for `i` below `reach`.
 fn misses(
     column: Column,
@@ -57,11 +52,11 @@ fn misses(
                     let earlier = keys[at + 1 - reach..].iter().zip(&keys[at - reach..]);
                     for (sum, (there, before)) in sums.iter_mut().zip(earlier) {
                         let bend = if slopes {
-                            log_size(slope.wrapping_sub(there.wrapping_sub(*before)))
+                            log_size(slope.wrapping_sub(there.wrapping_sub(*before)) as f32)
                         } else {
                             0
                         };
-                        *sum += log_size(here.wrapping_sub(*there)) + bend;
+                        *sum += log_size(here.wrapping_sub(*there) as f32) + bend;
                     }
                 }
             },
@@ -148,7 +143,7 @@ impl Judge<'_> {
         let start = self.column.count / 3 + 2;
         let places = (0..probes).map(|probe| start + scattered(probe, probes, self.column.count - start));
         let left = places.map(|at| step(at).wrapping_sub(if lag == 0 { 0 } else { step(at - lag) }) as i64);
-        left.map(|left| (((left as f32).abs() + 0.5).to_bits() >> 19) - (126 << 4)).sum()
+        left.map(|left| log_size(left as f32)).sum()
     }
 
     /// The lag that does best, if it beats first and second differences.
