@@ -1,4 +1,4 @@
-//! What bytes hold: sample types and how they are arranged. Fixed by the format, which stores them.
+//! What bytes hold: sample types and how they are arranged. Fixed by the format, but for `contents`.
 
 pub mod contents;
 pub mod float;

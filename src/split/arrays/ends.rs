@@ -34,11 +34,13 @@ pub struct Sink {
     pub streams: Writer,
     pub plain: Vec<u8>,
     pub guides: Guides,
+    /// Of how many dictionaries the array in hand is the entries, or part of them.
+    pub dictionaries: usize,
 }
 
 impl Sink {
     pub fn new(effort: Effort) -> Self {
-        Self { streams: Writer::new(effort), plain: Vec::new(), guides: Guides::default() }
+        Self { streams: Writer::new(effort), plain: Vec::new(), guides: Guides::default(), dictionaries: 0 }
     }
 
     pub fn effort(&self) -> Effort {
@@ -76,7 +78,11 @@ impl Sink {
             return write(self, only);
         }
         let tried = ways.iter().map(|&way| {
-            let mut trial = Self { guides: self.guides.clone(), ..Self::new(self.effort().for_trials()) };
+            let mut trial = Self {
+                guides: self.guides.clone(),
+                dictionaries: self.dictionaries,
+                ..Self::new(self.effort().for_trials())
+            };
             write(&mut trial, way);
             (trial, way)
         });
@@ -95,9 +101,20 @@ pub struct Source<'a> {
     pub streams: Reader<'a>,
     pub plain: ByteReader<'a>,
     pub guides: Guides,
+    /// As in a [`Sink`].
+    pub dictionaries: usize,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    /// For a block of `length` bytes.
+    pub fn open(family: Family, coded: &'a [u8], length: usize) -> Decoded<Self> {
+        let mut reader = ByteReader::new(coded);
+        let plain_length = reader.u32()? as usize;
+        let plain = ByteReader::new(reader.take(plain_length)?);
+        let streams = Reader::new(reader.rest(), family, length)?;
+        Ok(Self { family, streams, plain, guides: Guides::default(), dictionaries: 0 })
+    }
+
     /// The type of elements that are `width` bytes wide.
     pub fn sample(&mut self, width: usize) -> Decoded<SampleType> {
         let sample = SampleType::from_id(self.streams.byte()?).filter(|sample| sample.bytes() == width);

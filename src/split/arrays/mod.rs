@@ -1,7 +1,7 @@
 //! The floats and records models: a block as arrays of numbers or records, and the bytes between them.
 //!
 //! The two write one format, and differ in what the encoder looks for first. [`finding`] says where the arrays
-//! lie and [`choice`] picks a form for each; both are free to change. The rest is fixed by the format.
+//! lie and [`choice`] picks a form for each; they and [`summary`] are free to change. The rest is fixed by the format.
 
 mod choice;
 mod column;
@@ -10,17 +10,16 @@ mod finding;
 mod forms;
 mod reading;
 mod regions;
+mod summary;
 
 use self::column::Column;
-use self::ends::{Guides, Sink, Source};
+use self::ends::{Sink, Source};
 pub use self::finding::{Expected, page_size, share_of_floats, usual_stride};
-use self::reading::Listing;
 use self::regions::{Array, BYTES_PER_RUN, MAX_ARRAY};
-use crate::bits::bytes::ByteReader;
+pub use self::summary::summarise;
 use crate::error::{Decoded, require};
 use crate::progress;
-use crate::shape::contents::Contents;
-use crate::split::streams::{Duty, Effort, Family, Reader};
+use crate::split::streams::{Duty, Effort, Family};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Parameters {
@@ -63,20 +62,8 @@ pub fn encode(bytes: &[u8], given: &Parameters, out: &mut Vec<u8>) {
     }
 }
 
-fn open(family: Family, coded: &[u8], length: usize) -> Decoded<Source<'_>> {
-    let mut reader = ByteReader::new(coded);
-    let plain_length = reader.u32()? as usize;
-    let plain = ByteReader::new(reader.take(plain_length)?);
-    Ok(Source {
-        family,
-        streams: Reader::new(reader.rest(), family, length)?,
-        plain,
-        guides: Guides::default(),
-    })
-}
-
 pub fn decode(family: Family, coded: &[u8], bytes: &mut [u8]) -> Decoded {
-    let mut source = open(family, coded, bytes.len())?;
+    let mut source = Source::open(family, coded, bytes.len())?;
     for array in regions::read(&mut source, bytes)? {
         regions::read_array(&mut source, bytes, &array, |source, room| {
             reading::read(source, room, 0).map(drop)
@@ -84,28 +71,6 @@ pub fn decode(family: Family, coded: &[u8], bytes: &mut [u8]) -> Decoded {
     }
     require(source.plain.rest().is_empty(), "a stream has the wrong length")?;
     source.streams.finish()
-}
-
-/// What a block of `length` bytes holds. It is named after the kind of which it has most.
-pub fn summarise(family: Family, coded: &[u8], length: usize) -> Decoded<Contents> {
-    let (mut source, mut bytes, mut listing) =
-        (open(family, coded, length)?, vec![0; length], Listing::new(coded));
-    let (before, arrays) = (listing.progress(&source), regions::read(&mut source, &mut bytes)?);
-    let (between, cost) =
-        (length - arrays.iter().map(Array::length).sum::<usize>(), listing.progress(&source) - before);
-    let mut kinds = std::collections::BTreeMap::from([(String::from("bytes"), between)]);
-    for array in &arrays {
-        regions::read_array(&mut source, &mut bytes, array, |source, room| {
-            let kind = reading::read_and_list(source, room, 0, "array", &mut listing)?;
-            *kinds.entry(kind).or_default() += array.length();
-            Ok(())
-        })?;
-    }
-    if between > 0 {
-        listing.add("between arrays", "bytes", between, cost);
-    }
-    let kind = kinds.into_iter().max_by_key(|&(_, length)| length).map(|(kind, _)| kind).unwrap_or_default();
-    Ok(Contents { kind, fields: listing.fields })
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Streams, arrays and columns, with their fields spelt out.
 
+use bitwring::internal::Coding;
+
 use super::pen::{fold, section};
 use super::{Block, pin};
 use crate::handmade::varint;
@@ -94,4 +96,19 @@ fn the_longest_parts_of_columns() {
         Block::spelt([method, 12], part.repeat(2), 2 * length)
     };
     pin(0x9199_5904, [(HUFFMAN, 4 << 20), (ARITHMETIC, 16 << 20)].map(block));
+}
+
+fn refusal(ids: [u8; 2], coded: &[u8], length: usize) -> Option<&'static str> {
+    Coding::from_ids(ids, 0).unwrap().decode(coded, &mut vec![0; length]).err().map(|cause| cause.0)
+}
+
+#[test]
+fn dictionaries_nest_three_deep_and_no_more() {
+    let nested = |depth: usize| {
+        let mut streams = Streams::default();
+        streams.counts(&[1, 1, 1]).line(0, 0).line(0, 0).line(100, 0).counts(&[0]);
+        streams.counts(&[2, 100].repeat(depth)).counts(&[0]).stored(&[7; 100]);
+        refusal([HUFFMAN, 13], &[vec![0; 4], streams.finish()].concat(), 100)
+    };
+    assert_eq!([3, 4].map(nested), [None, Some("dictionaries are nested too deeply")]);
 }

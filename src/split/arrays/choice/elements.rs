@@ -75,7 +75,10 @@ fn write_at(sink: &mut Sink, column: Column, nature: Nature, depth: usize) {
 
 /// Declines unless many elements come again.
 fn write_looked_up(sink: &mut Sink, column: Column, write_entries: impl FnOnce(&mut Sink, Column)) -> bool {
-    if column.width > variety::MAX_WIDTH || !variety::has_repeats(column, f32::MAX, f32::MAX) {
+    if !distinct::is_allowed(sink)
+        || column.width > variety::MAX_WIDTH
+        || !variety::has_repeats(column, f32::MAX, f32::MAX)
+    {
         return false;
     }
     let dictionary = variety::dictionary(column);

@@ -98,7 +98,10 @@ fn write_with(sink: &mut Sink, column: Column, sample: SampleType, order: Option
     if sample.bytes() == 4 && !(is_stepped && cost < STEPS_BEYOND_DOUBT * planes) && write_narrowed(sink) {
         return;
     }
-    let may_repeat = repeats == Repeats::Possible && sample.bytes() > 1 && cost > MIN_COST_FOR_DICTIONARY;
+    let may_repeat = repeats == Repeats::Possible
+        && distinct::is_allowed(sink)
+        && sample.bytes() > 1
+        && cost > MIN_COST_FOR_DICTIONARY;
     let direct = if is_stepped { cost } else { direct };
     let dictionary =
         (may_repeat && variety::has_repeats(column, direct, cost)).then(|| variety::dictionary(column));

@@ -139,6 +139,9 @@ pub fn read(
         let (mut cursors, mut gaps) = (columns.iter().map(Decoding::cursor).collect::<Vec<_>>(), &gaps[..]);
         for page in own {
             let page = room.element(page);
+            if cell_count(page) == 0 {
+                continue;
+            }
             let gaps = gaps.split_off(..cell_count(page)).expect("counted");
             accelerated(
                 #[inline(always)]
