@@ -10,6 +10,11 @@ use super::formats::describe;
 use super::formats::tar::{self, TAR_BLOCK};
 use crate::shape::sample::Layout;
 
+/// A header's reader may go through all that it is shown. To keep the time linear where many files are joined, the
+/// readers are shown a chunk only so many times, and so many bytes more for each that they describe.
+const FULL_LOOKS: usize = 4;
+const LOOK_PER_BYTE_PASSED: usize = 16;
+
 /// Part of a chunk that belongs to one file. What lies between pieces is archive structure, or a file's header.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Piece {
@@ -119,8 +124,13 @@ impl File {
     /// Adds what the chunk holds of this file before `end`.
     fn list_pieces(&mut self, chunk: Chunk, end: u64, pieces: &mut Vec<Piece>) {
         let end = self.end.map_or(end, |own| own.min(end)).min(chunk.end());
+        let mut allowance = FULL_LOOKS * chunk.bytes.len();
         while (chunk.start..end).contains(&self.next_description) {
-            self.read_description(chunk.part(self.next_description..end));
+            let (from, rest) = (self.next_description, chunk.part(self.next_description..end));
+            let shown = rest.len().min(allowance);
+            self.read_description(&rest[..shown]);
+            let passed = chunk.part(from..self.next_description).len();
+            allowance = (allowance - shown).saturating_add(LOOK_PER_BYTE_PASSED * passed);
         }
         let mut done = self.start.min(end);
         while let Some((span, layout)) = self.samples.front().filter(|(span, _)| span.start < end).cloned() {

@@ -109,6 +109,18 @@ fn joined_files_each_have_their_header_read() {
 }
 
 #[test]
+fn joined_headers_that_describe_next_to_nothing_are_not_shown_the_whole_chunk() {
+    const COUNT: u32 = 1000;
+    // Each TIFF header is its own strip, and all share a directory at the far end.
+    let heads = (0..COUNT).flat_map(|index| [*b"II*\0", (8 * (COUNT - index)).to_le_bytes()]).flatten();
+    let entries = [(256u16, 8), (258, 8), (273, 0), (279, 8)].map(|(tag, value)| [tag, 3, 1, 0, value, 0]);
+    let directory =
+        [4].iter().chain(entries.as_flattened()).chain(&[0, 0]).flat_map(|short| short.to_le_bytes());
+    let stream: Vec<u8> = heads.chain(directory).collect();
+    assert_eq!(sample_starts(&stream, stream.len()), [0, 8, 16, 24]);
+}
+
+#[test]
 fn raw_samples_give_away_their_type_and_channels() {
     for name in ["i16le", "i16be", "i24le", "i24be", "i32le", "i32be"] {
         for channels in [1, 2, 5] {
