@@ -86,9 +86,10 @@ impl Encoding {
 
     /// The edition in lanes, if there is one for this model and layout.
     pub fn in_lanes(mut self) -> Self {
-        if let Self::Linear(linear::Parameters { layout, method, edition, .. })
-        | Self::Image(image::Parameters { layout, method, edition, .. }) = &mut self
-            && layout.rows != Rows::Bilevel
+        let is_unsuited = matches!(self, Self::Image(given) if !image::suits_bands(given.layout));
+        if let Self::Linear(linear::Parameters { method, edition, .. })
+        | Self::Image(image::Parameters { method, edition, .. }) = &mut self
+            && !is_unsuited
         {
             (*method, *edition) = (Method::Arithmetic, lanes::EDITION);
         }

@@ -130,6 +130,7 @@ pub fn all() -> Vec<Handmade> {
         bad("bad-ppm-order", "ppm order", block([3, 8], &[0, 17, 0])),
         bad("bad-mix-size", "number of contexts", block([3, 9], &[0, 200, 0])),
         bad("bad-wide-picture", "does not fit the picture", block([5, 11], &[0x20, 0x80, 0x80, 0x40, 0, 0])),
+        bad("bad-narrow-bands", "does not fit the picture", block([3, 75], &[0x20, 1, 0, 0])),
         bad("unsupported-version", "format version 2 at byte 4: a newer wring", changed(4, 2)),
         bad("unsupported-method", "method 200 at byte 8: a newer wring", changed(8, 200)),
         bad("unsupported-model", "model 200 at byte 8: a newer wring", changed(9, 200)),

@@ -45,7 +45,7 @@ proptest! {
         model in prop::sample::select(vec![Model::Linear, Model::Image]),
         sample in prop::sample::select(SampleType::all().collect::<Vec<_>>()),
         channels in prop::sample::select(vec![1, 1, 2, 3, 4, 7]),
-        width in prop::sample::select(vec![0, 3, 11, 62, 63, 200]),
+        width in prop::sample::select(vec![0, 32, 33, 62, 63, 200]),
         level in 1..=5,
     ) {
         let settings = Settings { level: bitwring::internal::Level::new(level).ok(), ..settings(model, sample, channels, width) };

@@ -1,5 +1,5 @@
 //! The image model: each sample is predicted from its neighbours above and to the left, and from the
-//! colours already known. Fixed by the format.
+//! colours already known. Fixed by the format, but for how an encoder picks its weights and palette.
 
 mod bands;
 mod bilevel;
@@ -28,18 +28,28 @@ pub const MAX_SAMPLE_BITS: u32 = 16;
 /// Rows hold at most this many samples, which bounds the memory.
 pub const MAX_ROW_SAMPLES: usize = 1 << 20;
 
+/// A band takes some steps whatever its width, which for a narrower one would be most of its time.
+const MIN_BAND_WIDTH: usize = 32;
+/// So only a picture of at most this many rows may be narrower.
+const MAX_NARROW_ROWS: usize = 64;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Parameters {
     pub layout: Layout,
     pub margins: Margins,
     /// Golomb or arithmetic.
     pub method: Method,
-    /// The one in lanes does not take bilevel rows.
+    /// The one in lanes is for layouts that [suit it](suits_bands).
     pub edition: Edition,
 }
 
 pub fn memory(length: usize) -> usize {
     (16 << 20) + 2 * length + length.min(MAX_ROW_SAMPLES) * 12
+}
+
+/// Whatever the length: [`usable`] makes a row narrow only if there is no second one.
+pub fn suits_bands(layout: Layout) -> bool {
+    layout.rows != Rows::Bilevel && layout.width.is_none_or(|width| width.count() >= MIN_BAND_WIDTH)
 }
 
 /// The nearest layout that this model can take for `length` bytes. With no width, they are one long row.
@@ -96,10 +106,11 @@ pub fn decode(method: Method, edition: Edition, coded: &[u8], bytes: &mut [u8]) 
     if rows.is_empty() {
         return Ok(());
     }
+    let is_small = layout.rows != Rows::Bilevel && rows.len().div_ceil(layout.row_bytes()) <= MAX_NARROW_ROWS;
     require(
         layout == usable(layout, rows.len())
             && rows.len().is_multiple_of(unit)
-            && (layout.rows, edition) != (Rows::Bilevel, IN_LANES),
+            && (edition != IN_LANES || suits_bands(layout) || is_small),
         "the layout does not fit the picture",
     )?;
     match (layout.rows, method) {
