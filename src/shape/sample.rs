@@ -169,6 +169,12 @@ impl SampleType {
         self.kind == Kind::Signed
     }
 
+    /// Unsigned samples are taken about the middle of their range, by flipping this bit.
+    #[inline(always)]
+    pub(crate) fn middle(self) -> u32 {
+        u32::from(!self.is_signed()) << (self.bits() - 1)
+    }
+
     /// The stored form of the number in the low `bits` of `value`.
     #[inline(always)]
     pub(crate) fn widen(self, value: u32, bits: u32) -> u32 {

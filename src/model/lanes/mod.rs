@@ -1,5 +1,5 @@
 //! What the linear and image models share when they code 32 samples at a *step*, each in a lane of its own.
-//! Fixed by the format.
+//! Fixed by the format, but for where the writer ends a segment and which tables it sends.
 
 mod context;
 mod reader;

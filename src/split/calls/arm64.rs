@@ -1,4 +1,5 @@
 //! ARM64: `BL`, which calls, and `ADRP`, which names the page of some data. Instructions are little-endian words.
+//! The format fixes [`convert`]; [`alignment`] is free to change.
 
 use std::ops::Range;
 

@@ -10,8 +10,10 @@ use std::ops::Range;
 use crate::bits::bytes::{ByteReader, write_varint};
 use crate::error::Decoded;
 
-/// Each page is judged by its first bytes.
-const PAGE: usize = 16 << 10;
+/// A list has at most one stretch for so many bytes. Fixed by the format.
+const BYTES_PER_STRETCH: usize = 16 << 10;
+/// Each page is judged by its first bytes, and can start a stretch.
+const PAGE: usize = BYTES_PER_STRETCH;
 const LOOKED_AT: usize = 2 << 10;
 /// Code with few calls can lie between pages with many.
 const MAX_GAP: usize = 4 * PAGE;
@@ -67,7 +69,7 @@ fn write_stretches(stretches: &Stretches, out: &mut Vec<u8>) {
 
 fn read_stretches(reader: &mut ByteReader, length: usize) -> Decoded<Stretches> {
     let (mut stretches, mut end) = (Vec::new(), 0);
-    for _ in 0..reader.count(length.div_ceil(PAGE))? {
+    for _ in 0..reader.count(length.div_ceil(BYTES_PER_STRETCH))? {
         let start = end + reader.count(length - end)?;
         end = start + reader.count(length - start)?;
         stretches.push(start..end);

@@ -1,4 +1,5 @@
 //! x86: the opcode `E8`, and a distance of four bytes.
+//! The format fixes [`convert`]; [`alignment`] is free to change.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;

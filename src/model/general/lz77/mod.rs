@@ -2,7 +2,7 @@
 //!
 //! The parts of the sequences go in separate streams, so the Huffman decoder runs at its full speed
 //! and what is left is copying. The format is the same for every parser. [`modelled`] is the form for the
-//! arithmetic coder.
+//! arithmetic coder, and [`short`] that for short blocks.
 
 mod batch;
 mod copier;

@@ -42,16 +42,11 @@ impl Numbering {
         })
     }
 
-    /// Unsigned samples are taken about the middle of their range, by flipping this bit.
-    fn middle(&self) -> i32 {
-        i32::from(!self.sample.is_signed()) << (self.sample.bits() - 1)
-    }
-
     /// What [`apply`](Self::apply) does, for the stored samples of some pixels.
     pub fn apply_to_pixels(&self, bytes: &[u8], channels: usize) -> Vec<i32> {
         let number = |sample: u32| match &self.table {
             Some(table) => table[sample as usize % VALUES],
-            None => sign_extend(sample ^ self.middle() as u32, self.sample.bits()),
+            None => sign_extend(sample ^ self.sample.middle(), self.sample.bits()),
         };
         let mut numbers: Vec<i32> = self.sample.unpack(bytes).into_iter().map(number).collect();
         for pixel in numbers.chunks_mut(channels) {
@@ -64,7 +59,7 @@ impl Numbering {
 
     #[inline(always)]
     pub fn apply<V: Eight>(&self, tiles: &mut [Tile]) {
-        let (bits, middle) = (self.sample.bits() as i32, V::all(self.middle()));
+        let (bits, middle) = (self.sample.bits() as i32, V::all(self.sample.middle() as i32));
         for step in tiles.as_flattened_mut() {
             for_each_vector!(|vector| {
                 let samples = step.get::<V>(vector);
@@ -102,7 +97,7 @@ impl Numbering {
                 });
             }
         }
-        let middle = V::all(self.middle());
+        let middle = V::all(self.sample.middle() as i32);
         for step in tiles.as_flattened_mut() {
             for_each_vector!(|vector| {
                 let numbers = step.get::<V>(vector);

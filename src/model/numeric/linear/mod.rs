@@ -83,11 +83,6 @@ fn rice_parameters(bits: u32) -> rice::Parameters {
     }
 }
 
-/// Unsigned samples are taken about the middle of their range, by flipping this bit.
-fn middle(layout: Layout) -> u32 {
-    u32::from(!layout.sample.is_signed()) << (layout.sample.bits() - 1)
-}
-
 /// For each channel, how many low bits are zero in every sample.
 fn unused_bits(frames: &[u8], layout: Layout) -> Vec<u32> {
     let mut seen = vec![1 << (layout.sample.bits() - 1); layout.channels.count()];
@@ -122,7 +117,7 @@ pub fn encode(bytes: &[u8], given: &Parameters, out: &mut Vec<u8>) {
             for channel in 0..tracks.len() {
                 let (before, [track, ..]) = tracks.split_at_mut(channel) else { break };
                 let (bits, unused) = (layout.sample.bits() - track.unused_bits, track.unused_bits);
-                let (guide, middle) = (before.last().map(|track| &track.samples[..]), middle(layout));
+                let (guide, middle) = (before.last().map(|track| &track.samples[..]), layout.sample.middle());
                 let own = values
                     .chunks_exact(layout.channels.count())
                     .map(|frame| sign_extend((frame[channel] ^ middle) >> unused, bits));
@@ -183,7 +178,7 @@ pub fn decode(method: Method, edition: Edition, coded: &[u8], bytes: &mut [u8]) 
                 #[inline(always)]
                 || filter.restore(&mut track.samples, guide, bits),
             );
-            let (unused, middle) = (track.unused_bits, middle(layout));
+            let (unused, middle) = (track.unused_bits, layout.sample.middle());
             for (frame, &sample) in
                 values.chunks_exact_mut(layout.channels.count()).zip(&track.samples[HISTORY..])
             {

@@ -11,6 +11,7 @@ mod tests;
 use self::chains::Chains;
 use self::classes::{Class, ClassCode, ClassTable, Counts};
 use super::Search;
+use super::copier::{TOO_FAR, repeat};
 use super::matching::Parser;
 use super::optimal::Optimal;
 use super::sequence::{MIN_LENGTH, RECENT, Recent, Sequence};
@@ -122,12 +123,9 @@ pub fn decode(coded: &[u8], bytes: &mut [u8]) -> Decoded {
         let (run, end) = (literals as usize, at + (literals + length) as usize);
         bytes.copy_within(next_literal..next_literal + run, at);
         (next_literal, at) = (next_literal + run, at + run);
-        let from = at.checked_sub(distance as usize).ok_or(Corrupt("a match starts before its block"))?;
-        while at < end {
-            let count = (at - from).min(end - at);
-            bytes.copy_within(from..from + count, at);
-            at += count;
-        }
+        let from = at.checked_sub(distance as usize).ok_or(TOO_FAR)?;
+        repeat(&mut bytes[from..end], distance as usize);
+        at = end;
     }
     Ok(())
 }

@@ -3,7 +3,6 @@
 use crate::error::{Decoded, require};
 use crate::model::lanes::{Coder, Grading, Step, TILE, VECTORS, for_each_vector};
 use crate::model::numeric::linear::filter::{Filter, HISTORY};
-use crate::model::numeric::linear::middle;
 use crate::shape::sample::Layout;
 use crate::simd::eights::Eight;
 
@@ -136,7 +135,7 @@ impl Channel {
             means: Default::default(),
             bits: (layout.sample.bits() - unused_bits) as i32,
             unused_bits: unused_bits as i32,
-            middle: middle(layout) as i32,
+            middle: layout.sample.middle() as i32,
         }
     }
 

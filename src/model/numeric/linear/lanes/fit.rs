@@ -10,7 +10,6 @@ use super::channel::{GUIDE_TAPS, Reach};
 use crate::bits::integer::sign_extend;
 use crate::model::numeric::linear::analysis::{MaxOrder, correlation, fading_window, quantise, solve};
 use crate::model::numeric::linear::filter::{Filter, HISTORY, MAX_SHIFT};
-use crate::model::numeric::linear::middle;
 use crate::shape::sample::Layout;
 use crate::simd::cpu::accelerated;
 use crate::simd::eights::{Eight, in_eights};
@@ -83,7 +82,7 @@ impl<'a> Fitter<'a> {
 
     #[inline(always)]
     fn take_samples(&mut self, values: &[u32], channels: usize, channel: usize) {
-        let (unused, middle) = (self.unused_bits[channel], middle(self.layout));
+        let (unused, middle) = (self.unused_bits[channel], self.layout.sample.middle());
         let bits = self.layout.sample.bits() - unused;
         self.samples.resize(self.window.len(), 0);
         for (sample, frame) in self.samples.iter_mut().zip(values.chunks_exact(channels)) {
