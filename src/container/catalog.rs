@@ -17,7 +17,6 @@ pub struct Catalog {
     pub entries: Vec<Entry>,
     /// One for each entry after [`with_contents`](Self::with_contents) or [`read_contents`](Self::read_contents).
     pub contents: Vec<Option<Contents>>,
-    pub frames: u64,
     /// The coding that a frame's header names, which is all that an empty archive has.
     pub header_coding: Coding,
     pub compressed_length: u64,
@@ -64,7 +63,6 @@ impl Catalog {
             for (_, entries) in indexed.into_iter().rev() {
                 let before = catalog.original_length();
                 catalog.entries.extend(entries.into_iter().map(|entry| entry.after(before)));
-                catalog.frames += 1;
             }
         }
         Ok(Self { compressed_length: length, ..catalog })
@@ -87,12 +85,10 @@ impl Catalog {
             pass(source, &entry)?;
             entries.push(entry);
         }
-        let Walker { frames, header_coding, .. } = walker;
         Ok(Self {
             entries,
             contents: Vec::new(),
-            frames,
-            header_coding,
+            header_coding: walker.header_coding,
             compressed_length: source.position(),
         })
     }

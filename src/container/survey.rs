@@ -185,13 +185,15 @@ impl<R: Read + Seek> Survey<'_, R> {
             }
             Some((Record::Block { .. } | Record::End { .. }, _)) => Ok(end),
             // Bytes may be missing from the block, so the next mark may lie within its stated length.
-            // But marks within a stored block are its contents, unless they carry on from it.
+            // But marks within a stored block are its contents, unless they carry on from it. A first block's length
+            // may itself be wrong, and then they show a frame that began before its contents.
             _ => {
                 let mut next = self.search(entry.coded_position)?;
                 while entry.header.coding == Coding::Stored && next < end.min(self.length) {
                     if let Some((Record::Block { place, .. } | Record::End { place, .. }, _)) =
                         self.marked_record(next)
-                        && place.offset == entry.end_offset()
+                        && (place.offset == entry.end_offset()
+                            || (entry.offset == 0 && next.saturating_sub(place.position) < entry.position))
                     {
                         break;
                     }

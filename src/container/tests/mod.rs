@@ -182,6 +182,18 @@ fn an_archive_stored_inside_another_is_not_taken_for_part_of_it() {
 }
 
 #[test]
+fn a_first_block_that_is_stored_and_claims_too_much_costs_only_itself() {
+    let original = Noise::new(1).bytes(5 * BLOCK);
+    let archive = packed(&original, &small_blocks());
+    // The second byte of its length.
+    for claim in [0x0F, 0x17, 0x7F] {
+        let (out, salvage) = recovered(&[&archive[..11], &[claim], &archive[12..]].concat());
+        assert_eq!(salvage.losses, [Loss { start: 0, length: Some(BLOCK as u64) }], "{claim}");
+        assert!(out[BLOCK..] == original[BLOCK..]);
+    }
+}
+
+#[test]
 fn an_intact_archive_is_recovered_without_complaint() {
     let (archive, original) = joined_frames();
     assert_eq!(recovered(&archive), (original, Salvage::default()));
