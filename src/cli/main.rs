@@ -1,5 +1,5 @@
 //! The `wring` command. Each module uses only those before it: `system`, `console`, `job` and `values`,
-//! `files`, `commands`, `arguments`.
+//! `files`, `commands`, `arguments`. Free to change, but for flags, JSON keys and exit codes.
 
 mod arguments;
 mod commands;

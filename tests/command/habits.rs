@@ -130,10 +130,10 @@ fn suffixes_match_in_either_case_and_can_be_chosen() {
     for name in ["b.z", "c.GZ", "d.bgz", "e.dz", "f.TGZ", "g-gz", "h_z", "i.WR"] {
         sandbox.write(format!("t/{name}"), &packed);
     }
-    sandbox.write("t/accel_z", "plain");
-    sandbox.run("t/i.WR").exits(0, &["already ends in .WR"]);
+    ["t/accel_z", "t/grid.z", "t/n.dz"].into_iter().for_each(|name| sandbox.write(name, "plain"));
+    sandbox.shell("wring t/i.WR; rm t/i.WR.wr").ok();
     sandbox.run("-dr --rm t").ok();
-    assert_eq!(sandbox.files(), "a t/accel_z t/b t/c t/d t/e t/f.tar t/g t/h t/i");
+    assert_eq!(sandbox.files(), "a t/accel_z t/b t/c t/d t/e t/f.tar t/g t/grid.z t/h t/i t/n.dz");
     sandbox.shell("rm -r t; wring --rm -S -old a; test -f a-old; wring -dr --rm -S -OLD .").ok();
     assert_eq!(sandbox.files(), "a");
 }

@@ -171,14 +171,14 @@ fn non_blocking_streams_are_waited_for() {
 fn a_special_file_among_others_is_skipped() {
     let (sandbox, _) = Sandbox::with_prose(5000);
     sandbox.shell("mkfifo f; ln -s /dev/zero z").ok();
-    for script in [
-        "wring f z a",
-        "wring f a --output-dir o",
-        "wring -t f a.wr",
-        "wring -l f a.wr",
-        "echo f | wring --files-from -",
+    for (script, status) in [
+        ("wring f z a", 0),
+        ("wring f a --output-dir o", 0),
+        ("echo f | wring --files-from -", 0),
+        ("wring -t f a.wr", 1),
+        ("wring -l f a.wr", 1),
     ] {
-        sandbox.shell(script).exits(0, &["f: is not a regular file; skipped"]);
+        sandbox.shell(script).exits(status, &["f: is not a regular file; skipped"]);
     }
     assert_eq!(sandbox.files(), "a a.wr f o/a.wr z");
     sandbox

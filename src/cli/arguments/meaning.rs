@@ -146,9 +146,10 @@ fn refuse_contradictions(verb: Verb, action: Action, options: &Common, recipe: &
             options.name && !reads_archives && recipe.format != Format::Gzip,
             "-N needs --format gz: no other format holds a name",
         ),
+        (options.name && action == Action::Test, "-N does not apply with -t"),
         (
-            options.skip_existing && (!writes || to_stdout),
-            "--skip-existing does not apply with -c, -t, -l or --benchmark",
+            options.skip_existing && (!writes || to_stdout || (options.range.is_some() && !has_destination)),
+            "--skip-existing applies only where the output is a file",
         ),
         (options.no_sparse && !writes, "--no-sparse does not apply with -t, -l or --benchmark"),
         (options.memory == Some(0), "--memory must be at least 1"),

@@ -35,9 +35,14 @@ const OTHER_SUFFIXES: [Suffix; 8] = [
 ];
 
 impl Suffix<'_> {
-    /// Whether ordinary names end so too, such as `accel_z`.
-    pub fn is_vague(self) -> bool {
-        !self.text.starts_with(b".")
+    /// Whether it shows that `path` is meant as an archive. Ordinary names end in the others too, such as `grid.z`
+    /// and `accel_z`.
+    pub fn is_telling(self, job: &Job, path: &Path) -> bool {
+        let mut usual =
+            Format::ALL.map(Format::suffix).into_iter().chain([".tgz", ".taz"]).map(str::as_bytes);
+        (job.manners == Manners::Gzip && self.text.starts_with(b"."))
+            || self.text == job.suffix.as_ref().map_or(&[][..], |given| given.as_bytes())
+            || usual.any(|usual| path.as_os_str().as_bytes().ends_with(usual))
     }
 
     fn stem(self, path: &Path) -> Option<&[u8]> {
@@ -80,10 +85,7 @@ pub fn ending_of_compressed<'a>(job: &Job, source: &'a Path) -> Option<&'a OsStr
     let own = own_suffix(job);
     let length = match job.manners {
         Manners::Gzip => suffix_of(job, source)?.text.len(),
-        // `.z` is not `.Z`'s.
-        _ if name.ends_with(own.text) || (own.format != Format::DotZ && own.stem(source).is_some()) => {
-            own.text.len()
-        }
+        _ if name.ends_with(own.text) => own.text.len(),
         _ => return None,
     };
     Some(OsStr::from_bytes(&name[name.len() - length..]))

@@ -161,8 +161,9 @@ fn reason_to_leave_named(job: &Job, name: &Path, metadata: &Metadata) -> Option<
                 || job.destination == Destination::StandardOutput
                 || metadata.file_type().is_block_device()
                 || OPEN_DESCRIPTORS.iter().any(|place| name.starts_with(place));
-            (!is_meant)
-                .then(|| Target::Skipped("is not a regular file; skipped (name it alone, or use -c)".into()))
+            // Success would say that it has been checked, or unpacked.
+            let leave = if job.reads_archives() { Target::Refused } else { Target::Skipped };
+            (!is_meant).then(|| leave("is not a regular file; skipped (name it alone, or use -c)".into()))
         }
     }
 }
@@ -173,17 +174,15 @@ fn is_wanted_in_tree(job: &Job, path: &Path) -> bool {
         return mentions_archives || naming::ending_of_compressed(job, path).is_none();
     }
     let Some(suffix) = naming::suffix_of(job, path) else { return false };
-    if suffix.text == naming::own_suffix(job).text {
-        return true;
-    }
     let is_of_the_kind = match job.recipe.format {
+        _ if suffix.text == naming::own_suffix(job).text => true,
         // A `.gz` file with a `.gz.wr` beside it is somebody's original, not one of our archives.
         Format::Wring => {
             suffix.format != Format::Ccsds && !naming::appended(path, naming::own_suffix(job).text).exists()
         }
         format => job.manners == Manners::Gzip || suffix.format == format,
     };
-    is_of_the_kind && (!suffix.is_vague() || naming::starts_like_an_archive(path))
+    is_of_the_kind && (suffix.is_telling(job, path) || naming::starts_like_an_archive(path))
 }
 
 /// `place` counts only under `--output-dir`.
