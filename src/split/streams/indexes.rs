@@ -28,8 +28,6 @@ const CHEAP_ENOUGH: f32 = 0.08;
 #[derive(Debug, Clone, Copy)]
 enum Expectation<'a> {
     Nothing,
-    /// The index before.
-    Repeat,
     /// What last came with the same number of a guide, which is so far back.
     Keyed(usize, &'a [u64]),
 }
@@ -44,23 +42,13 @@ impl Expectation<'_> {
     /// Goes through some places of a stream. `settle` turns the index that is expected at each into the one that came.
     #[inline(always)]
     fn follow(self, places: Range<usize>, mut settle: impl FnMut(usize, u64) -> u64) {
-        let mut previous = 0;
-        let keys = match self {
-            Self::Nothing => {
-                for at in places {
-                    settle(at, u64::MAX);
-                }
-                return;
+        let Self::Keyed(_, keys) = self else {
+            for at in places {
+                settle(at, u64::MAX);
             }
-            Self::Repeat => {
-                for at in places {
-                    previous = settle(at, previous);
-                }
-                return;
-            }
-            Self::Keyed(_, keys) => keys,
+            return;
         };
-        let mut latest = Latest::new(places.len());
+        let (mut latest, mut previous) = (Latest::new(places.len()), 0);
         for at in places {
             let expected = latest.visit(keys[at], previous);
             previous = settle(at, *expected);
@@ -81,14 +69,12 @@ pub fn write_indexes(writer: &mut Writer, indexes: &[u64], entries: usize, earli
             (expectation, naming, codes(indexes, entries, expectation, naming))
         },
     );
-    let kind = match expectation {
-        Expectation::Nothing => 0,
-        Expectation::Repeat => 1,
-        Expectation::Keyed(..) => 2,
-    };
-    writer.byte(2 * kind + naming as u8);
-    if let Expectation::Keyed(back, _) = expectation {
-        writer.count(back);
+    match expectation {
+        Expectation::Nothing => writer.byte(naming as u8),
+        Expectation::Keyed(back, _) => {
+            writer.byte(2 + naming as u8);
+            writer.count(back);
+        }
     }
     residuals::write(writer, &codes, 0, earlier);
 }
@@ -139,9 +125,8 @@ fn choose<'a>(
         bits / length as f32 - share * fast_log2(share) - (1.0 - share) * fast_log2(1.0 - share)
     };
     let mut best = (Expectation::Nothing, plain);
-    let own = std::iter::once(Expectation::Repeat);
-    let guides = sampling::guides(earlier, indexes.len(), effort);
-    for expectation in own.chain(guides.into_iter().map(|(back, keys)| Expectation::Keyed(back, keys))) {
+    for (back, keys) in sampling::guides(earlier, indexes.len(), effort) {
+        let expectation = Expectation::Keyed(back, keys);
         if best.1 >= CHEAP_ENOUGH {
             let cost = cost(expectation);
             if cost < CLEAR_GAIN * best.1 - MIN_SAVING {
@@ -200,8 +185,7 @@ pub fn read_indexes(
     let kind = reader.byte()?;
     let expectation = match kind / 2 {
         0 => Expectation::Nothing,
-        1 => Expectation::Repeat,
-        2 => Expectation::Keyed(0, reader.guide(earlier, length)?),
+        1 => Expectation::Keyed(0, reader.guide(earlier, length)?),
         _ => return Err(Corrupt("a stream has an unknown prediction")),
     };
     let mut indexes = residuals::read(reader, length, earlier)?;

@@ -141,8 +141,7 @@ impl<'a> Streams<'a> {
             return (0..count).map(|at| (at % entries) as i64).collect();
         }
         let kind = self.byte();
-        // Under a single key, the recalled index is the one before.
-        let keys = if kind >= 4 { self.guide(guides, count) } else { Rc::new(vec![0; count]) };
+        let keys = if kind >= 2 { self.guide(guides, count) } else { Rc::new(vec![0; count]) };
         let (residuals, mut next) = (self.residuals(count), 0);
         let indexes = with_recall(&keys, |at, before, recalled| match residuals[at] {
             0 if kind >= 2 => recalled,
