@@ -31,10 +31,11 @@ impl Write for Limited {
     }
 }
 
-/// Runs `work` with every instruction set. All must give the same.
+/// Runs `work` with every instruction set that the CPU has. All must give the same.
 fn on_every_path<T: PartialEq>(work: impl Fn() -> T) -> T {
-    let [portable, avx2, avx512] = InstructionSet::ALL.map(|set| set.as_cap(&work));
-    assert!(portable == avx2 && portable == avx512, "the paths differ");
+    let mut results = InstructionSet::available().map(|set| set.as_cap(&work));
+    let portable = results.next().expect("every CPU has one");
+    assert!(results.all(|result| result == portable), "the paths differ");
     portable
 }
 
@@ -74,18 +75,16 @@ fn block(bytes: &[u8], most: usize, is_wanted: impl Fn(Model) -> bool) {
     else {
         return;
     };
-    let settings = Settings { level: Bounded::new(bytes[7] % 9 + 1).ok(), ..Settings::named(method, model) };
     on_every_path(|| {
-        let (mut original, mut again, mut back) =
-            (vec![0; length], Vec::new(), vec![0; coded.len().min(most)]);
-        let is_decoded = coding.decode(coded, &mut original).is_ok();
-        let encoding = settings.usual_encoding();
-        encoding.encode(&coded[..back.len()], &mut again);
-        assert!(
-            encoding.coding().for_coded(&again).decode(&again, &mut back).is_ok() && coded.starts_with(&back)
-        );
-        (is_decoded.then_some(original), again)
+        let mut original = vec![0; length];
+        coding.decode(coded, &mut original).ok().map(|()| original)
     });
+    // The encoders of splits have targets of their own.
+    if !is_split(model) {
+        let settings =
+            Settings { level: Bounded::new(bytes[7] % 9 + 1).ok(), ..Settings::named(method, model) };
+        round_trip_on_every_path(settings.usual_encoding(), &coded[..coded.len().min(most)]);
+    }
 }
 
 fn is_simple(model: Model) -> bool {
@@ -112,7 +111,7 @@ pub fn splits(bytes: &[u8]) {
 pub fn arrays(bytes: &[u8]) {
     let [choice, rest @ ..] = bytes else { return };
     let settings = Settings {
-        level: Bounded::new(if choice & 6 == 6 { 5 } else { 3 }).ok(),
+        level: Bounded::new([3, 3, 3, 3, 3, 5, 5, 7][usize::from(choice >> 1 & 7)]).ok(),
         ..Settings::named(Method::Huffman, if choice & 1 == 0 { Model::Floats } else { Model::Records })
     };
     round_trip_on_every_path(settings.usual_encoding(), &rest.repeat(1 + usize::from(choice >> 6)));
@@ -123,7 +122,10 @@ pub fn round_trip_on_every_path(encoding: internal::Encoding, original: &[u8]) -
     on_every_path(|| {
         let (mut coded, mut back) = (Vec::new(), vec![0xA5; original.len()]);
         encoding.encode(original, &mut coded);
-        assert!(encoding.coding().decode(&coded, &mut back).is_ok() && back == original, "{encoding:?}");
+        assert!(
+            encoding.coding().for_coded(&coded).decode(&coded, &mut back).is_ok() && back == original,
+            "{encoding:?}"
+        );
         coded
     })
 }
