@@ -74,13 +74,17 @@ fn handmade_files_open_or_give_their_message() {
     }
 }
 
+/// Longer files get only some of their bits flipped, unless `EVERY_BIT` is set.
 #[test]
 fn every_cut_and_every_flipped_bit_is_an_error() {
-    for sample in samples::all().iter().filter(|sample| sample.original.len() <= 1300) {
-        let mut archive = archive(sample);
-        for bit in 0..8 * archive.len() {
+    const FLIPS_IN_LONG_FILES: usize = 40;
+    for sample in samples::all() {
+        let mut archive = archive(&sample);
+        let is_in_full = sample.original.len() <= 1300 || std::env::var_os("EVERY_BIT").is_some();
+        let step = if is_in_full { 1 } else { (8 * archive.len() / FLIPS_IN_LONG_FILES) | 1 };
+        for bit in (0..8 * archive.len()).step_by(step) {
             assert!(
-                bit % 8 > 0 || bitwring::decompress(&archive[..bit / 8]).is_err(),
+                (is_in_full && bit % 8 > 0) || bitwring::decompress(&archive[..bit / 8]).is_err(),
                 "{} {bit}",
                 sample.name
             );
@@ -101,6 +105,8 @@ fn the_fuzz_checks_hold_for_the_files_that_seed_them() {
             check(&archive);
         }
         checks::lanes(&sample.original);
+        checks::gzip(&sample.original);
+        checks::headers(&sample.original);
         checks::detection(&sample.original);
         checks::columns(&sample.original);
         checks::arrays(&sample.original);
