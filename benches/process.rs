@@ -235,16 +235,22 @@ fn awkward(run: &mut Run) -> Result<()> {
     let period = noise.bytes(37);
     let shifting =
         (0..LENGTH).map(|at| ((at / 3000 * 53) as u8).wrapping_add(noise.below(9) as u8)).collect();
+    let line = |at: usize| {
+        let dots = ".".repeat(if at % 2000 == 999 { 20_000 } else { 0 });
+        format!("worker {} took {} ms for part {at}{dots}\n", noise.below(9), noise.below(900)).into_bytes()
+    };
+    let dotted = (0..).flat_map(line).take(LENGTH).collect();
     let inputs = [
         vec![0; LENGTH],
         b"ab".repeat(LENGTH / 2),
         period.repeat(LENGTH / 37),
         noise.bytes(LENGTH),
         shifting,
+        dotted,
     ];
     ensure!(run.sample.len() >= LENGTH, "the file is too short");
     let text = run.file("text", &run.sample[run.sample.len() / 5..][..LENGTH])?;
-    run.table += "| Setting | Zeros | Two bytes in turn | Period 37 | Random | Shifting counts |\n| --- | ---: | ---: | ---: | ---: | ---: |\n";
+    run.table += "| Setting | Zeros | Two bytes in turn | Period 37 | Random | Shifting counts | A log with rows of dots |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: |\n";
     let methods = bitwring::Method::all().map(|method| method.name().to_string());
     let models = ["order1", "ppm"].map(|model| format!("--model {model}"));
     for options in methods.chain(models).chain((1..=9).map(|level| format!("-{level}"))) {
