@@ -23,6 +23,8 @@ pub const SAMPLES_WORTH_A_TRIAL: f32 = 1.1;
 pub const MAX_GENERAL_COST_FOR_TRIAL: f32 = 6.8;
 pub const TRIAL_BYTES: usize = 32 << 10;
 pub const MIN_TRIAL_ROWS: usize = 8;
+/// If so many rows are more than that, and than one part in so many of the piece, one excerpt is tried and not three.
+pub const MAX_TRIED_SHARE: usize = 12;
 /// Samples get a block if their trial costs less than this share of a general model.
 pub const SAMPLES_WIN: f32 = 0.95;
 /// Excerpts flatter neither drawings nor the strong models. So a general model is tried in full, unless the

@@ -149,7 +149,12 @@ fn tried(piece: &Region, guess: Guess) -> Bid {
 fn trial_cost(bytes: &[u8], model: Model, layout: Layout) -> f32 {
     let row = layout.row_bytes();
     let rows = (TRIAL_BYTES / 3 / row).max(MIN_TRIAL_ROWS);
-    let starts = [1, 3, 5].map(|sixths| bytes.len().saturating_sub(rows * row) / row * sixths / 6 * row);
-    let sample = starts.map(|start| &bytes[start..bytes.len().min(start + rows * row)]).concat();
+    let excerpt = |sixths: usize| {
+        let start = bytes.len().saturating_sub(rows * row) / row * sixths / 6 * row;
+        &bytes[start..bytes.len().min(start + rows * row)]
+    };
+    // Three excerpts of very long rows would be much of the whole, or even more.
+    let is_one_enough = rows * row > TRIAL_BYTES.max(bytes.len() / MAX_TRIED_SHARE);
+    let sample = if is_one_enough { excerpt(3).to_vec() } else { [1, 3, 5].map(excerpt).concat() };
     cost_by(Settings::at_level(TRIAL_LEVEL).encoding(model, layout), &sample)
 }
