@@ -110,7 +110,7 @@ pub fn command() -> Command {
         Command::new(name).about(about).before_help(format!("Example: {example}")).defer(with_file_options)
     };
     let root = with_file_options(Command::new("wring"))
-        .about("Lossless compression that understands backups, tables, logs, floats, audio and images")
+        .about("Lossless compression that understands tables, logs, floats and media")
         .version(format!("{} ({})", env!("CARGO_PKG_VERSION"), InstructionSet::active().name()))
         .before_help(EXAMPLES)
         .override_usage("wring [COMMAND] [OPTIONS] [FILE]...")
