@@ -35,9 +35,10 @@ impl<'a> Copier<'a> {
         let (Extent { literals, mut end, is_too_far }, mut quick) = (batch.locate(count, self.at), count);
         require(literals <= self.literals.len() - PIECE && end <= self.out.len(), TOO_LONG.0)?;
         require(!is_too_far, TOO_FAR.0)?;
+        let [runs, lengths, _] = batch.located();
         while quick > 0 && end + 2 * PIECE > self.out.len() {
             quick -= 1;
-            end -= ((batch.runs[quick] & !AWKWARD) + batch.lengths[quick]) as usize;
+            end -= ((runs[quick] & !AWKWARD) + lengths[quick]) as usize;
         }
         accelerated(
             #[inline(always)]
@@ -57,10 +58,11 @@ impl<'a> Copier<'a> {
     }
 
     fn copy_exactly(&mut self, batch: &Batch, index: usize) {
-        let (run, source) = ((batch.runs[index] & !AWKWARD) as usize, batch.sources[index] as usize);
+        let [run, length, source] = batch.located().map(|numbers| numbers[index]);
+        let (run, source) = ((run & !AWKWARD) as usize, source as usize);
         let (literals, to) = (self.literals.split_off(..run).expect("the batch fits"), self.at + run);
         self.out[self.at..to].copy_from_slice(literals);
-        self.at = to + batch.lengths[index] as usize;
+        self.at = to + length as usize;
         repeat(&mut self.out[source..self.at], to - source);
     }
 
@@ -69,8 +71,9 @@ impl<'a> Copier<'a> {
     /// of the literals and two of the output must be left.
     #[inline(always)]
     unsafe fn copy_in_pieces(&mut self, batch: &Batch, count: usize) {
-        let (runs, lengths) = (&batch.runs[..count], &batch.lengths[..count]);
-        let (sources, coming) = (&batch.sources[..count], &batch.sources[FETCH_AHEAD..][..count]);
+        let [runs, lengths, sources] = batch.located();
+        let (runs, lengths) = (&runs[..count], &lengths[..count]);
+        let (sources, coming) = (&sources[..count], &sources[FETCH_AHEAD..][..count]);
         let (base, mut literal) = (self.out.as_mut_ptr(), self.literals.as_ptr());
         // SAFETY: each copy starts within its sequence and ends at most two pieces after that. A match starts
         // within the output, and before its copy.

@@ -58,11 +58,11 @@ impl Fields<'_> {
 /// Runs and lengths are below twice [`SECTION`], lengths are at least [`MIN_LENGTH`], and distances are from 1 to
 /// below 2^29. So the sums of a batch fit 31 bits.
 pub struct Batch {
-    pub runs: [u32; CAPACITY + OVERHANG],
-    pub lengths: [u32; CAPACITY + OVERHANG],
-    pub distances: [u32; CAPACITY + OVERHANG],
+    runs: [u32; CAPACITY + OVERHANG],
+    lengths: [u32; CAPACITY + OVERHANG],
+    distances: [u32; CAPACITY + OVERHANG],
     /// Where in the block each match is copied from.
-    pub sources: [u32; CAPACITY + OVERHANG],
+    sources: [u32; CAPACITY + OVERHANG],
     recent: Recent,
 }
 
@@ -82,6 +82,12 @@ impl Default for Batch {
 }
 
 impl Batch {
+    /// The runs, lengths and sources. Unchecked copies rely on them, so nothing outside may change them.
+    #[inline(always)]
+    pub fn located(&self) -> [&[u32; CAPACITY + OVERHANG]; 3] {
+        [&self.runs, &self.lengths, &self.sources]
+    }
+
     pub fn unpack(&mut self, tokens: &[Group], distances: &[Group], fields: &mut Fields) -> Decoded {
         #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
         if VECTORS.is_active() {
